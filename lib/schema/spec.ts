@@ -1,0 +1,110 @@
+// The spec model. A spec is frozen data; only the functions of this folder make one, so that
+// C headers, the builder and volumes all give the same thing.
+
+/** The kinds that hold an integer. */
+export type IntegerKind = "i8" | "u8" | "i16" | "u16" | "i32" | "u32" | "i64" | "u64";
+
+/** The kinds that hold any number of elements outside their own bytes. */
+export type ContainerKind = "vector" | "deque" | "list" | "set" | "sortedSet" | "map" | "sortedMap";
+
+/** What a spec describes. `opaque` is bytes that Soil lays out but does not interpret. */
+export type SpecKind =
+  | IntegerKind
+  | ContainerKind
+  | "f32"
+  | "f64"
+  | "bool"
+  | "enum"
+  | "chars"
+  | "opaque"
+  | "array"
+  | "struct"
+  | "union"
+  | "ref"
+  | "source"
+  | "sink"
+  | "string"
+  | "bytes"
+  | "bigint"
+  | "bitset";
+
+/** The value of a trait. An integer is a bigint only when a number cannot hold it. */
+export type TraitValue = number | bigint | string | boolean;
+
+/** Rules and notes on a field. Traits that Soil does not know are kept for tools to read. */
+export interface Traits {
+  /** The lowest value allowed. */
+  readonly min?: number | bigint;
+  /** The highest value allowed. */
+  readonly max?: number | bigint;
+  /** The value in a new block. For an enum, a member's name. */
+  readonly init?: TraitValue;
+  /** The text always ends in a zero byte. */
+  readonly zterm?: boolean;
+  /** The name that this field or spec had before. */
+  readonly was?: string;
+  /** The name of the spec that a ref may point at. */
+  readonly to?: string;
+  /** The ref owns its target. */
+  readonly strong?: boolean;
+  readonly [name: string]: TraitValue | undefined;
+}
+
+/** A member of a struct or union. Those of an anonymous member count as the parent's own. */
+export interface Field {
+  readonly name: string;
+  /** The name of the field's type, such as `f32`, `char[32]` or `vector<Item>`. */
+  readonly type: string;
+  /** The field's type in full. */
+  readonly spec: Spec;
+  /** In bytes. For a bit-field, where its storage unit starts. */
+  readonly offset: number;
+  readonly size: number;
+  /** For a bit-field, its lowest bit, counted from the start of the struct. */
+  readonly bitOffset?: number;
+  readonly bitWidth?: number;
+  readonly traits: Traits;
+}
+
+/**
+ * A type, laid out as gcc lays it out on x86-64. `Value` is what reading it gives, and `Input` is
+ * what writing it takes.
+ */
+export interface Spec<Value = unknown, Input = unknown> {
+  /** A struct's or enum's own name; for other kinds, the type written out. */
+  readonly name: string;
+  /** Other names that find it, such as a C tag. */
+  readonly aliases: readonly string[];
+  readonly kind: SpecKind;
+  readonly size: number;
+  readonly align: number;
+  /** Empty, but for a struct or union. */
+  readonly fields: readonly Field[];
+  readonly traits: Traits;
+  /** Set on a struct or union with no name of its own, which exists only inside its parent. */
+  readonly anonymous?: true;
+  /** An array's or container's element (a map's value), or the integer under an enum. */
+  readonly of?: Spec;
+  /** A map's key. */
+  readonly key?: Spec;
+  /** An array's elements, the bytes of `chars`, or a bitset's bits. */
+  readonly length?: number;
+  /** An enum's names and values, in the order of their declaration. */
+  readonly members?: readonly (readonly [name: string, value: number | bigint])[];
+  /** Carries the types for inference; never present at run time. */
+  readonly types?: { readonly value: Value; readonly input: Input };
+}
+
+/** The bytes that Soil's own kinds take inside a struct, aligned to 8, as in soil_spec.h. */
+export const HEADER_SIZE = { link: 24, source: 16, text: 16, container: 32 } as const;
+
+/** The largest block, and so the largest spec. */
+export const MAX_BLOCK_SIZE = 2 ** 31 - 2 ** 16;
+
+/** The strictest alignment that a block can have. */
+export const MAX_ALIGN = 4096;
+
+/** Whether a volume lists `spec` under its own name. */
+export function isNamed(spec: Spec): boolean {
+  return (spec.kind === "struct" || spec.kind === "union") && spec.anonymous !== true;
+}

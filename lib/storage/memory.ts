@@ -1,0 +1,172 @@
+// Checked access to the mapped heap. Every load passes the read barrier, which has its page's
+// checksum verified on first use, and every store passes the write barrier, which marks its page.
+//
+// The mapping is contiguous, but a Bun ArrayBuffer stops at 4 GiB, so it is seen through windows
+// that overlap: window k starts at k GiB and is up to 3 GiB long. Any range of up to 2 GiB thus
+// lies wholly in the window in which it starts.
+
+import type { Buffer } from "node:buffer";
+
+export const PAGE_SIZE = 4096;
+export const WINDOW_STRIDE = 2 ** 30;
+export const WINDOW_SIZE = 3 * WINDOW_STRIDE;
+/** `address & IN_WINDOW` is the address's offset in its window. */
+export const IN_WINDOW = WINDOW_STRIDE - 1;
+/** The bytes of a stored address. */
+export const ADDRESS_SIZE = 6;
+
+/** The page and the one after it are verified, so any small read that starts in it is safe. */
+export const READABLE = 1;
+/** The page is verified, and marked as changed since the last commit. */
+export const WRITABLE = 2;
+
+/** One window of the mapping, in two guises. */
+export interface Window {
+  readonly view: DataView;
+  readonly bytes: Buffer;
+}
+
+/** The slow side of the barriers. Both methods throw for a range outside the heap. */
+export interface Pages {
+  /** Verifies the pages of a range, and returns the window in which it starts. */
+  admitRead(at: number, size: number): Window;
+  /** As `admitRead`, and marks the pages as changed. */
+  admitWrite(at: number, size: number): Window;
+}
+
+/** The heap's bytes, by address. A view that it hands out is good until the heap next grows. */
+export class Memory {
+  /** Flags for each page of the first GiB, kept by `Pages`. Bits above WRITABLE are its own. */
+  readonly flags: Uint8Array = new Uint8Array(WINDOW_STRIDE / PAGE_SIZE + 1);
+  #view: DataView;
+  #bytes: Buffer;
+  readonly #pages: Pages;
+
+  constructor(pages: Pages, first: Window) {
+    this.#pages = pages;
+    this.#view = first.view;
+    this.#bytes = first.bytes;
+  }
+
+  /** Follows the first window to a new mapping. */
+  rebase(first: Window): void {
+    this.#view = first.view;
+    this.#bytes = first.bytes;
+  }
+
+  /** The view through which to read up to a page of bytes, at `at & IN_WINDOW`. */
+  reading(at: number, size: number): DataView {
+    return at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
+      ? this.#view
+      : this.#pages.admitRead(at, size).view;
+  }
+
+  /** The view through which to read and write up to a page of bytes, at `at & IN_WINDOW`. */
+  writing(at: number, size: number): DataView {
+    return at < WINDOW_STRIDE &&
+        (this.flags[at >>> 12] & this.flags[(at + size - 1) >>> 12] & WRITABLE) !== 0
+      ? this.#view
+      : this.#pages.admitWrite(at, size).view;
+  }
+
+  /** The buffer in which to read a range of any size, at `at & IN_WINDOW`. */
+  readingBytes(at: number, size: number): Buffer {
+    return size <= PAGE_SIZE && at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
+      ? this.#bytes
+      : this.#pages.admitRead(at, size).bytes;
+  }
+
+  /** The buffer in which to read and write a range of any size, at `at & IN_WINDOW`. */
+  writingBytes(at: number, size: number): Buffer {
+    return size <= PAGE_SIZE && at < WINDOW_STRIDE &&
+        (this.flags[at >>> 12] & this.flags[(at + size - 1) >>> 12] & WRITABLE) !== 0
+      ? this.#bytes
+      : this.#pages.admitWrite(at, size).bytes;
+  }
+
+  u8(at: number): number {
+    return this.reading(at, 1).getUint8(at & IN_WINDOW);
+  }
+
+  u16(at: number): number {
+    return this.reading(at, 2).getUint16(at & IN_WINDOW, true);
+  }
+
+  u32(at: number): number {
+    return this.reading(at, 4).getUint32(at & IN_WINDOW, true);
+  }
+
+  /** Reads an address, or a block's id. */
+  u48(at: number): number {
+    return getU48(this.reading(at, ADDRESS_SIZE), at & IN_WINDOW);
+  }
+
+  setU8(at: number, value: number): void {
+    this.writing(at, 1).setUint8(at & IN_WINDOW, value);
+  }
+
+  setU16(at: number, value: number): void {
+    this.writing(at, 2).setUint16(at & IN_WINDOW, value, true);
+  }
+
+  setU32(at: number, value: number): void {
+    this.writing(at, 4).setUint32(at & IN_WINDOW, value, true);
+  }
+
+  setU48(at: number, value: number): void {
+    setU48(this.writing(at, ADDRESS_SIZE), at & IN_WINDOW, value);
+  }
+
+  /** A range of the mapping itself, to read at once. */
+  peek(at: number, size: number): Uint8Array {
+    if (size === 0) return new Uint8Array(0);
+    return new Uint8Array(this.readingBytes(at, size).buffer, at & IN_WINDOW, size);
+  }
+
+  /** Copies `bytes` into the heap. */
+  store(at: number, bytes: Uint8Array): void {
+    if (bytes.length > 0) this.writingBytes(at, bytes.length).set(bytes, at & IN_WINDOW);
+  }
+
+  /** Copies a range, which may overlap its destination. */
+  copy(to: number, from: number, size: number): void {
+    if (size === 0) return;
+    if (size <= SMALL && size % 4 === 0 && (to <= from || to >= from + size)) {
+      const source = this.reading(from, size), target = this.writing(to, size);
+      const start = from & IN_WINDOW, place = to & IN_WINDOW;
+      for (let i = 0; i < size; i += 4) target.setInt32(place + i, source.getInt32(start + i));
+      return;
+    }
+    const source = this.readingBytes(from, size), target = this.writingBytes(to, size);
+    const start = from & IN_WINDOW;
+    if (source === target) return void target.copyWithin(to & IN_WINDOW, start, start + size);
+    // Two windows show the same bytes, and a runtime does not expect two buffers to overlap.
+    const bytes = this.peek(from, size);
+    target.set(Math.abs(to - from) < size ? bytes.slice() : bytes, to & IN_WINDOW);
+  }
+
+  zero(at: number, size: number): void {
+    if (size === 0) return;
+    const start = at & IN_WINDOW;
+    if (size <= SMALL && size % 4 === 0) {
+      const view = this.writing(at, size);
+      for (let i = 0; i < size; i += 4) view.setInt32(start + i, 0);
+    } else {
+      Uint8Array.prototype.fill.call(this.writingBytes(at, size), 0, start, start + size);
+    }
+  }
+}
+
+/** Up to this size, a loop beats a call into the runtime. */
+const SMALL = 128;
+
+/** Reads 48 bits. The branch keeps values under 4 GiB in integer registers. */
+export function getU48(view: DataView, offset: number): number {
+  const low = view.getUint32(offset, true), high = view.getUint16(offset + 4, true);
+  return high === 0 ? low : low + high * 2 ** 32;
+}
+
+export function setU48(view: DataView, offset: number, value: number): void {
+  view.setUint32(offset, value, true);
+  view.setUint16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32, true);
+}
