@@ -59,6 +59,7 @@ export interface Field {
   readonly spec: Spec;
   /** In bytes. For a bit-field, where its storage unit starts. */
   readonly offset: number;
+  /** In bytes. A packed bit-field's unit is just the bytes that its bits touch. */
   readonly size: number;
   /** For a bit-field, its lowest bit, counted from the start of the struct. */
   readonly bitOffset?: number;
@@ -104,7 +105,46 @@ export const MAX_BLOCK_SIZE = 2 ** 31 - 2 ** 16;
 /** The strictest alignment that a block can have. */
 export const MAX_ALIGN = 4096;
 
+/** How deep structs, arrays and containers can nest in one spec. */
+export const MAX_DEPTH = 64;
+
+/** Whether `spec` is a struct or a union. */
+export function isRecord(spec: Spec): boolean {
+  return spec.kind === "struct" || spec.kind === "union";
+}
+
 /** Whether a volume lists `spec` under its own name. */
 export function isNamed(spec: Spec): boolean {
-  return (spec.kind === "struct" || spec.kind === "union") && spec.anonymous !== true;
+  return isRecord(spec) && spec.anonymous !== true;
+}
+
+/** The kinds of container. */
+export const CONTAINER_KINDS: readonly ContainerKind[] = [
+  "vector",
+  "deque",
+  "list",
+  "set",
+  "sortedSet",
+  "map",
+  "sortedMap",
+];
+
+/** Whether `kind` is a container's. */
+export function isContainerKind(kind: string): kind is ContainerKind {
+  return CONTAINER_KINDS.includes(kind as ContainerKind);
+}
+
+/** Whether `kind` is an integer's. */
+export function isIntegerKind(kind: string): kind is IntegerKind {
+  return /^[iu](8|16|32|64)$/.test(kind);
+}
+
+/** Whether `spec` is an array or a container, and so has elements of the type `spec.of`. */
+export function hasElements(spec: Spec): spec is Spec & { readonly of: Spec } {
+  return spec.of !== undefined && spec.kind !== "enum";
+}
+
+/** The type at the bottom of any arrays and containers. It holds their value traits. */
+export function leafOf(spec: Spec): Spec {
+  return hasElements(spec) ? leafOf(spec.of) : spec;
 }

@@ -1,0 +1,67 @@
+// Which values a number may hold, and which it starts with.
+
+import { type IntegerKind, isIntegerKind, type Spec, type TraitValue } from "./spec.ts";
+
+/** Both ends are allowed. An integer is a bigint only when a number cannot hold it. */
+export interface Bounds {
+  readonly min: number | bigint;
+  readonly max: number | bigint;
+}
+
+const UNBOUNDED: Bounds = { min: -Infinity, max: Infinity };
+
+/** `value` as a number if one holds it exactly, else as it is. */
+export function narrow(value: bigint): number | bigint {
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+}
+
+/** What an integer of this kind holds, or a bit-field of it. */
+export function integerRange(kind: IntegerKind, bitWidth?: number): Bounds {
+  const count = 1n << BigInt(bitWidth ?? Number(kind.slice(1)));
+  const min = kind[0] === "i" ? -count / 2n : 0n;
+  return { min: narrow(min), max: narrow(min + count - 1n) };
+}
+
+/** What a number, enum or bigint may hold: the range of its type, cut by `min` and `max`. */
+export function numberBounds(spec: Spec, bitWidth?: number): Bounds {
+  const kind = spec.kind === "enum" ? spec.of!.kind : spec.kind;
+  const range = isIntegerKind(kind) ? integerRange(kind, bitWidth) : UNBOUNDED;
+  const { min = range.min, max = range.max } = spec.traits;
+  if (kind === "f32") return { min: Math.fround(Number(min)), max: Math.fround(Number(max)) };
+  return { min: min > range.min ? min : range.min, max: max < range.max ? max : range.max };
+}
+
+/**
+ * What a new value of this type holds: `init`, or else the allowed value nearest to zero. It has
+ * the form of a trait: a small 64-bit integer is a number, and an enum is its member's name if it
+ * has one. Kinds that take no `init` give `undefined`.
+ */
+export function initialValue(leaf: Spec): TraitValue | undefined {
+  const { init, min = 0, max = 0 } = leaf.traits;
+  if (init !== undefined) return init;
+  if (leaf.kind === "bool") return false;
+  if (isText(leaf)) return "";
+  if (leaf.kind === "enum") return memberName(leaf, 0) ?? 0;
+  if (!isNumeric(leaf)) return undefined;
+  return min > 0 ? min : max < 0 ? max : 0;
+}
+
+/** The first name that an enum has for `value`. */
+export function memberName(spec: Spec, value: number | bigint): string | undefined {
+  return spec.members!.find((member) => member[1] === value)?.[0];
+}
+
+/** Whether `spec` is a float. */
+export function isFloat(spec: Spec): boolean {
+  return spec.kind === "f32" || spec.kind === "f64";
+}
+
+/** Whether `spec` takes `min` and `max`. */
+export function isNumeric(spec: Spec): boolean {
+  return isIntegerKind(spec.kind) || isFloat(spec) || spec.kind === "bigint";
+}
+
+/** Whether `spec` reads as a string. */
+export function isText(spec: Spec): boolean {
+  return spec.kind === "chars" || spec.kind === "string";
+}

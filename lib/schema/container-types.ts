@@ -1,0 +1,137 @@
+// What containers look like to a program. `V` is what reading an element gives, and `I` is what
+// writing one takes. These are type aliases because, unlike an interface, an alias is assignable
+// to `AnyBlock`: that lets a ref point at a container that is a block of its own.
+
+/** Walks a container, and can remove the element that it stands on. */
+export type Cursor<V> = {
+  /** Moves to the next element, or at first to the first. False at the end. */
+  next(): boolean;
+  readonly value: V;
+  /** Removes the current element. `next` then moves to the one after it. */
+  remove(): void;
+};
+
+/** A cursor in a list. */
+export type ListCursor<V, I = V> = Cursor<V> & {
+  /** Inserts before the current element. */
+  insert(value: I): void;
+};
+
+/** What every container has. */
+export type Collection<V> = {
+  [Symbol.iterator](): IterableIterator<V>;
+  reversed(): IterableIterator<V>;
+  clear(): void;
+};
+
+/** Elements in a row. */
+export type Sequence<V, I = V> = Collection<V> & {
+  readonly length: number;
+  /** The element at `index`. A negative index counts from the end. */
+  at(index: number): V;
+  set(index: number, value: I): void;
+  push(...values: I[]): number;
+  pop(): V | undefined;
+};
+
+/** A growable array. */
+export type Vector<V, I = V> = Sequence<V, I> & {
+  readonly capacity: number;
+  cursor(): Cursor<V>;
+  insert(index: number, ...values: I[]): void;
+  erase(index: number, count?: number): void;
+  splice(start: number, count?: number, ...values: I[]): V[];
+  fill(value: I, start?: number, end?: number): Vector<V, I>;
+  resize(length: number, value?: I): void;
+  reserve(capacity: number): void;
+  shrinkToFit(): void;
+  swap(other: Vector<V, I>): void;
+  sort(compare?: (a: V, b: V) => number): Vector<V, I>;
+  reverse(): Vector<V, I>;
+  indexOf(value: I, from?: number): number;
+  includes(value: I): boolean;
+  slice(start?: number, end?: number): V[];
+};
+
+type DoubleEnded<V, I> = Sequence<V, I> & {
+  unshift(...values: I[]): number;
+  shift(): V | undefined;
+};
+
+/** A queue that grows and shrinks at both ends. */
+export type Deque<V, I = V> = DoubleEnded<V, I> & { cursor(): Cursor<V> };
+
+/** A linked list. */
+export type List<V, I = V> = DoubleEnded<V, I> & { cursor(): ListCursor<V, I> };
+
+/** Like `Map`, in no promised order. */
+export type SoilMap<K, V, KI = K, I = V> = Collection<[K, V]> & {
+  readonly size: number;
+  cursor(): Cursor<[K, V]>;
+  get(key: KI): V | undefined;
+  set(key: KI, value: I): SoilMap<K, V, KI, I>;
+  has(key: KI): boolean;
+  delete(key: KI): boolean;
+  keys(): IterableIterator<K>;
+  values(): IterableIterator<V>;
+  entries(): IterableIterator<[K, V]>;
+  forEach(fn: (value: V, key: K) => void): void;
+};
+
+/** Like `Set`, in no promised order. */
+export type SoilSet<V, I = V> = Collection<V> & {
+  readonly size: number;
+  cursor(): Cursor<V>;
+  add(value: I): SoilSet<V, I>;
+  has(value: I): boolean;
+  delete(value: I): boolean;
+  keys(): IterableIterator<V>;
+  values(): IterableIterator<V>;
+  entries(): IterableIterator<[V, V]>;
+  forEach(fn: (value: V, key: V) => void): void;
+};
+
+type Sorted<Entry, KI> = {
+  first(): Entry | undefined;
+  last(): Entry | undefined;
+  /** The entries from `from` up to, but not including, `to`. */
+  range(from?: KI, to?: KI): IterableIterator<Entry>;
+};
+
+/** A map in the order of its keys. */
+export type SortedMap<K, V, KI = K, I = V> = SoilMap<K, V, KI, I> & Sorted<[K, V], KI>;
+
+/** A set in the order of its values. */
+export type SortedSet<V, I = V> = SoilSet<V, I> & Sorted<V, I>;
+
+/** What a bitset is assigned from. A string has the highest bit first. */
+export type BitsetInput = Bitset | bigint | string;
+
+/** A fixed number of bits. Searches give -1 when they find none. */
+export type Bitset = {
+  readonly size: number;
+  test(index: number): boolean;
+  set(index?: number): void;
+  clear(index?: number): void;
+  flip(index?: number): void;
+  only(index: number): void;
+  testAndSet(index: number): boolean;
+  testAndClear(index: number): boolean;
+  count(): number;
+  any(): boolean;
+  none(): boolean;
+  all(): boolean;
+  first(): number;
+  next(after: number): number;
+  last(): number;
+  ones(): IterableIterator<number>;
+  zeros(): IterableIterator<number>;
+  and(a: BitsetInput, b?: BitsetInput): void;
+  or(a: BitsetInput, b?: BitsetInput): void;
+  xor(a: BitsetInput, b?: BitsetInput): void;
+  andNot(a: BitsetInput, b?: BitsetInput): void;
+  isSubsetOf(other: BitsetInput): boolean;
+  overlaps(other: BitsetInput): boolean;
+  toString(): string;
+  toBigInt(): bigint;
+};

@@ -1,0 +1,15 @@
+// What the other layers use of the schema.
+
+export { type Bounds, initialValue, integerRange, numberBounds } from "./bounds.ts";
+export { t } from "./builder.ts";
+export type * from "./builder-types.ts";
+export type * from "./container-types.ts";
+export { decodeSpecs } from "./decode.ts";
+export { describeSpec } from "./describe.ts";
+export { embeddedSpecs, namedSpecsIn, replaceSpecs } from "./embedding.ts";
+export { encodeSpecs, type Json } from "./encode.ts";
+export { fingerprint, sameSpec } from "./identity.ts";
+export type { MemberLayout, RecordLayout } from "./layout.ts";
+export { isSpec } from "./registry.ts";
+export * from "./spec.ts";
+export type * from "./values.ts";

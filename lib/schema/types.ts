@@ -1,0 +1,186 @@
+// Constructors for every kind of spec but structs and unions.
+
+import { integerRange, narrow } from "./bounds.ts";
+import {
+  checkAlign,
+  checkCount,
+  checkName,
+  checkSpec,
+  factsOf,
+  NO_TRAITS,
+  refuse,
+  register,
+  retrait,
+  show,
+} from "./registry.ts";
+import {
+  type ContainerKind,
+  hasElements,
+  HEADER_SIZE,
+  type IntegerKind,
+  isIntegerKind,
+  isRecord,
+  type Spec,
+  type Traits,
+} from "./spec.ts";
+import { constrain, mergeTraits, notes, valueTraits } from "./traits.ts";
+
+const WORD = 8;
+
+const SIMPLE_SIZES = {
+  i8: 1,
+  u8: 1,
+  i16: 2,
+  u16: 2,
+  i32: 4,
+  u32: 4,
+  i64: 8,
+  u64: 8,
+  f32: 4,
+  f64: 8,
+  bool: 1,
+  ref: HEADER_SIZE.link,
+  sink: HEADER_SIZE.link,
+  source: HEADER_SIZE.source,
+  string: HEADER_SIZE.text,
+  bytes: HEADER_SIZE.text,
+  bigint: HEADER_SIZE.text,
+} as const;
+
+/** The kinds that take no parameter. */
+export type SimpleKind = keyof typeof SIMPLE_SIZES;
+
+/** An enum's name and value. */
+export type EnumMember = readonly [name: string, value: number | bigint];
+
+const SIMPLE = new Map(
+  Object.entries(SIMPLE_SIZES).map(([name, size]) => [
+    name,
+    register({ name, kind: name as SimpleKind, size, align: Math.min(size, WORD) }, []),
+  ]),
+);
+
+/** Whether `kind` takes no parameter. */
+export function isSimpleKind(kind: string): kind is SimpleKind {
+  return SIMPLE.has(kind);
+}
+
+/** The spec of a kind that takes no parameter. */
+export function simpleSpec(kind: SimpleKind): Spec {
+  return SIMPLE.get(kind)!;
+}
+
+/** `char[length]`. */
+export function charsSpec(length: number): Spec {
+  checkCount("the length of chars", length, 1);
+  return register({ name: `char[${length}]`, kind: "chars", size: length, align: 1, length }, []);
+}
+
+/** Bytes that Soil does not interpret. */
+export function opaqueSpec(name: string, size: number, align: number): Spec {
+  checkName("an opaque type's name", name);
+  checkCount("a size", size, 0);
+  checkAlign(align);
+  return register({ name, kind: "opaque", size, align }, []);
+}
+
+/** `length` bits, in whole 64-bit words. */
+export function bitsetSpec(length: number): Spec {
+  checkCount("the size of a bitset", length, 1);
+  const size = Math.ceil(length / 64) * WORD;
+  return register({ name: `bitset<${length}>`, kind: "bitset", size, align: WORD, length }, []);
+}
+
+/** The integer that gcc puts under these members: the first of `sizes` that holds them all. */
+export function enumStorage(members: readonly EnumMember[], sizes = [32, 64]): IntegerKind {
+  const sign = members.some(([, value]) => value < 0) ? "i" : "u";
+  const kinds = sizes.map((bits) => `${sign}${bits}` as IntegerKind);
+  return kinds.find((kind) => holdsAll(kind, members)) ??
+    refuse("no 64-bit integer holds all the values of this enum");
+}
+
+/** An enum, stored as `of`, or else as gcc would store it. */
+export function enumSpec(name: string, written: readonly EnumMember[], of?: Spec): Spec {
+  checkName("an enum's name", name);
+  const members = Object.freeze(written.map(enumMember));
+  if (new Map(members).size < members.length) refuse(`enum ${show(name)} repeats a member's name`);
+  const kind = of === undefined ? enumStorage(members) : checkSpec(of).kind;
+  if (!isIntegerKind(kind) || !holdsAll(kind, members)) {
+    refuse(`${kind} cannot hold the values of enum ${show(name)}`);
+  }
+  const { size, align } = simpleSpec(kind);
+  return register({ name, kind: "enum", size, align, of: simpleSpec(kind), members }, []);
+}
+
+function enumMember([name, value]: EnumMember): EnumMember {
+  if (typeof name !== "string" || (typeof value !== "bigint" && !Number.isSafeInteger(value))) {
+    refuse(`enum member ${show(name)} must be a whole number, not ${show(value)}`);
+  }
+  return Object.freeze([name, narrow(BigInt(value))] as const);
+}
+
+function holdsAll(kind: IntegerKind, members: readonly EnumMember[]): boolean {
+  const { min, max } = integerRange(kind);
+  return members.every(([, value]) => value >= min && value <= max);
+}
+
+/** `length` elements side by side. */
+export function arraySpec(element: Spec, length: number): Spec {
+  checkCount("the length of an array", length, 0);
+  const [of, traits] = splitNotes(checkSpec(element));
+  // As in C, the outer length comes first: two of f32[3] are f32[2][3].
+  const inner = of.kind === "array" || of.kind === "chars" ? /(\[\d+\])*$/ : /$/;
+  const name = of.name.replace(inner, `[${length}]$&`);
+  const size = of.size * length;
+  return register({ name, kind: "array", size, align: of.align, traits, of, length }, [of]);
+}
+
+/** A container of `element`. A map takes a `key` too. */
+export function containerSpec(kind: ContainerKind, element: Spec, key?: Spec): Spec {
+  const [of, traits] = splitNotes(checkSpec(element));
+  const isMap = kind === "map" || kind === "sortedMap";
+  const keyed = isMap ? { key: splitNotes(checkSpec(key))[0] } : undefined;
+  const parts = keyed ? [keyed.key, of] : [of];
+  const name = `${kind}<${parts.map((part) => part.name)}>`;
+  if (parts.some((part) => part.size === 0)) refuse(`${name} cannot hold a type of no size`);
+  if (isMap || kind === "set" || kind === "sortedSet") checkKey(parts[0]);
+  const size = HEADER_SIZE.container;
+  return register({ name, kind, size, align: WORD, traits, of, ...keyed }, parts);
+}
+
+function checkKey(key: Spec): void {
+  if (factsOf(key).plain || /^(string|bytes|bigint)$/.test(key.kind)) return;
+  refuse(
+    `${key.name} cannot be a key; use a number, bool, enum, chars, string, bytes or bigint, ` +
+      "or a struct or array of numbers and chars with no union in it",
+  );
+}
+
+/** An array or container like `spec`, of other parts. */
+export function withParts(spec: Spec, of: Spec, key = spec.key): Spec {
+  if (of === spec.of && key === spec.key) return spec;
+  const result = spec.kind === "array"
+    ? arraySpec(of, spec.length!)
+    : containerSpec(spec.kind as ContainerKind, of, key);
+  return retrait(result, spec.traits);
+}
+
+/** `spec` with these value traits on its leaf. */
+export function withValueTraits(spec: Spec, rules: Traits): Spec {
+  if (rules === NO_TRAITS) return spec;
+  if (!hasElements(spec)) return constrain(spec, rules);
+  return withParts(spec, withValueTraits(spec.of, rules));
+}
+
+/** `spec`, which is no struct or union, with these traits over its own. */
+export function withTraits(spec: Spec, traits: Traits): Spec {
+  const ruled = withValueTraits(spec, valueTraits(traits));
+  const added = notes(traits);
+  return added === NO_TRAITS ? ruled : retrait(ruled, mergeTraits(ruled.traits, added));
+}
+
+/** Parts `spec` from the notes that belong to whatever holds it. A struct's notes are its own. */
+export function splitNotes(spec: Spec): [bare: Spec, notes: Traits] {
+  const found = isRecord(spec) ? NO_TRAITS : notes(spec.traits);
+  return [found === NO_TRAITS ? spec : retrait(spec, valueTraits(spec.traits)), found];
+}
