@@ -1,0 +1,144 @@
+// Blocks: chunks with an id. A block's address is that of its data, and its header lies before it.
+
+import { SoilError } from "../base/errors.ts";
+import type { Memory } from "../storage/memory.ts";
+import type { Pager } from "../storage/pager.ts";
+import { Allocator, brokenHeap } from "./allocator.ts";
+import { CHUNK_HEADER, TAG, UNIT } from "./chunk.ts";
+import { Rings } from "./rings.ts";
+import { ROOT, saveCounter } from "./root.ts";
+import { BlockTable, ENTRIES, ENTRY_SIZE, ENTRY_TAG, FANOUT, MAX_ID } from "./table.ts";
+
+export const BLOCK_HEADER = 16;
+export const BLOCK_TAG = TAG - CHUNK_HEADER - BLOCK_HEADER;
+export const BLOCK_ID = -16;
+/** The anchor of the refs to the block. Keys come first in its ring. */
+export const REFERRERS = -10;
+/** How many of those refs are strong. */
+export const OWNERS = -4;
+
+/** Stands for any tag in a search. */
+export const ANY_TAG = 0;
+/** The tag of a block with no spec. */
+export const RAW_TAG = 1;
+/** Stands for the table of keys, wherever a block's id is expected. */
+export const TOC_ID = 0;
+
+export class Heap {
+  readonly pager: Pager;
+  readonly memory: Memory;
+  readonly allocator: Allocator;
+  readonly table: BlockTable;
+  readonly rings: Rings;
+  /** Goes up whenever a value moves or dies. An address is good for as long as it stands. */
+  epoch = 0;
+  /** Never goes down, not even by a rollback. */
+  lastId = 0;
+  blockCount = 0;
+  #lastSerial = 0;
+
+  constructor(pager: Pager) {
+    this.pager = pager;
+    this.memory = pager.memory;
+    this.allocator = new Allocator(pager);
+    this.table = new BlockTable(this.memory, this.allocator, pager.path);
+    this.rings = new Rings(this.memory, pager.path);
+    this.load();
+  }
+
+  /** Reads the counters again, after the bytes have changed under them. */
+  load(): void {
+    this.epoch++;
+    this.allocator.load();
+    this.table.load();
+    this.lastId = Math.max(this.lastId, this.memory.u48(ROOT.lastId));
+    this.#lastSerial = Math.max(this.#lastSerial, this.memory.u48(ROOT.lastSerial));
+    this.blockCount = this.memory.u48(ROOT.blockCount);
+  }
+
+  /** Writes the counters into the heap, before a commit. */
+  save(): void {
+    this.allocator.save();
+    saveCounter(this.memory, ROOT.lastId, this.lastId);
+    saveCounter(this.memory, ROOT.lastSerial, this.#lastSerial);
+    saveCounter(this.memory, ROOT.blockCount, this.blockCount);
+  }
+
+  /** A 48-bit number that this volume has not given out before, and never 0. */
+  serial(): number {
+    return ++this.#lastSerial;
+  }
+
+  /** Makes a zeroed block, and returns its address. Only a load chooses the id. */
+  create(size: number, align: number, tag: number, id: number = this.lastId + 1): number {
+    if (id > MAX_ID) throw new SoilError("limit", `${this.pager.path} has used all its block ids`);
+    this.table.prepare(id);
+    const at = this.allocateBlock(size, align, tag);
+    this.memory.setU48(at + BLOCK_ID, id);
+    this.table.set(id, at, tag);
+    if (id > this.lastId) this.lastId = id;
+    this.blockCount++;
+    return at;
+  }
+
+  /** Room for a block that is not yet in the table. */
+  allocateBlock(size: number, align: number, tag: number): number {
+    return this.allocator.allocate(size, Math.max(align, UNIT), BLOCK_HEADER, tag) + BLOCK_HEADER;
+  }
+
+  /** Gives the id and the referrers of the block at `from` to the room at `to`. */
+  replace(to: number, from: number): void {
+    const id = this.idAt(from);
+    this.memory.setU48(to + BLOCK_ID, id);
+    this.memory.setU32(to + OWNERS, this.memory.u32(from + OWNERS));
+    this.rings.moveAnchor(to + REFERRERS, from + REFERRERS);
+    this.table.set(id, to, this.tagAt(to));
+    this.allocator.release(from - BLOCK_HEADER);
+    this.epoch++;
+  }
+
+  /** Removes a block that holds nothing and that nothing points at. */
+  destroy(id: number, at: number): void {
+    this.epoch++;
+    this.allocator.release(at - BLOCK_HEADER);
+    this.table.remove(id, this.lastId + 1);
+    this.blockCount--;
+  }
+
+  idAt(at: number): number {
+    return this.memory.u48(at + BLOCK_ID);
+  }
+
+  tagAt(at: number): number {
+    return this.memory.u16(at + BLOCK_TAG);
+  }
+
+  sizeAt(at: number): number {
+    return this.allocator.sizeOf(at - BLOCK_HEADER) - BLOCK_HEADER;
+  }
+
+  /** The lowest id above `id` of a block with this tag, or 0. */
+  nextId(id: number, tag: number): number {
+    id++;
+    for (let leaf = this.table.leafOf(id);; leaf = this.table.leafOf(id)) {
+      for (let i = id % FANOUT; leaf !== 0 && i < FANOUT; i++, id++) {
+        const found = this.memory.u16(leaf + ENTRIES + i * ENTRY_SIZE + ENTRY_TAG);
+        if (found !== 0 && (found === tag || tag === ANY_TAG)) return id;
+      }
+      id = this.table.seek(id, tag);
+      if (id < 0) return 0;
+    }
+  }
+
+  /** Visits the blocks with a tag whose ids are above `after`, in the order of their creation. */
+  walk(tag: number, visit: (id: number, at: number) => void, after = 0): void {
+    for (let id = this.nextId(after, tag); id !== 0; id = this.nextId(id, tag)) {
+      visit(id, this.table.find(id));
+    }
+  }
+
+  /** The error for bytes whose checksums are right, but which make no sense. */
+  broken(what: string): SoilError {
+    return brokenHeap(this.pager.path, what);
+  }
+}

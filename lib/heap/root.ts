@@ -1,0 +1,27 @@
+// The heap's first page. All zero, it is an empty heap.
+
+import { type Memory, PAGE_SIZE } from "../storage/memory.ts";
+import { HEAP_START } from "../storage/pager.ts";
+
+/** The address of each item of the root page. docs/heap-format.md describes them. */
+export const ROOT = {
+  span: HEAP_START,
+  freeBytes: HEAP_START + 8,
+  lastId: HEAP_START + 16,
+  blockCount: HEAP_START + 24,
+  lastSerial: HEAP_START + 32,
+  table: HEAP_START + 40,
+  tableHeight: HEAP_START + 46,
+  catalog: HEAP_START + 48,
+  toc: HEAP_START + 64,
+  levelMap: HEAP_START + 128,
+  classMaps: HEAP_START + 136,
+  freeLists: HEAP_START + 256,
+} as const;
+
+export const FIRST_CHUNK = HEAP_START + PAGE_SIZE;
+
+/** Writes back a counter that is kept in a variable between commits, if it has changed. */
+export function saveCounter(memory: Memory, at: number, value: number): void {
+  if (memory.u48(at) !== value) memory.setU48(at, value);
+}
