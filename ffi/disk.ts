@@ -1,0 +1,80 @@
+// What storage needs from an operating system. A failed call throws an Error whose `code` is the
+// POSIX name of the cause, such as "ENOSPC", as the calls of node:fs do.
+
+/** Files by name. */
+export interface Disk {
+  /** The absolute path with links followed. The file itself need not exist. */
+  resolve(path: string): string;
+  /** Describes what a path names, if anything. */
+  stat(path: string): Status | undefined;
+  open(path: string, writable: boolean): DiskFile;
+  /** Makes a file that does not exist yet. */
+  create(path: string, permissions: number): DiskFile;
+  /** Renames a file, and fails with EEXIST rather than replace another. */
+  move(from: string, to: string): void;
+  remove(path: string): void;
+  /** Makes the names in the folder that holds `path` durable. */
+  syncFolder(path: string): void;
+}
+
+export interface Status {
+  readonly regular: boolean;
+  readonly size: number;
+  readonly permissions: number;
+  /** Tells a file from another that took its name. */
+  readonly inode: number;
+}
+
+export type LockKind = "shared" | "exclusive";
+
+/** An open file. `read` and `write` may do less than was asked, and return how much. */
+export interface DiskFile {
+  stat(): Status;
+  read(bytes: Uint8Array, at: number): number;
+  write(bytes: Uint8Array, at: number): number;
+  /** Writes through a shared mapping, and makes these bytes durable. */
+  writeThrough(bytes: Uint8Array, at: number): void;
+  /** A hint to start writing a range to the disk, because a sync is coming. */
+  startSync(at: number, size: number): void;
+  /** Makes the contents and the size durable. */
+  sync(): void;
+  truncate(size: number): void;
+  /** Extends the file with zeros that have disk space. False if the file system cannot. */
+  allocate(at: number, size: number): boolean;
+  /** Locks one byte for this open file, without waiting. False if another holds it. */
+  lock(at: number, kind: LockKind): boolean;
+  unlock(at: number): void;
+  /**
+   * Maps the file privately: stores never reach it. The mapping shows at least its first `shown`
+   * bytes, and spans between `backed` and `reserve`. The file is at least `backed` bytes long, and
+   * can be truncated to that length while the mapping lives.
+   */
+  map(shown: number, backed: number, reserve: number): Mapping;
+  close(): void;
+}
+
+/** One contiguous range of address space. */
+export interface Mapping {
+  readonly size: number;
+  /** From this offset on, the mapping starts out as zeros and not as the file. */
+  readonly zeroFrom: number;
+  /** A new buffer over a range. It must be detached before `unmap`. */
+  buffer(at: number, size: number): ArrayBuffer;
+  /** A hint that all of a range is about to be written. */
+  willWrite(at: number, size: number): void;
+  /** A hint that the zeros from `at` on will be filled in order. */
+  willFill(at: number): void;
+  unmap(): void;
+  /** Instead of `unmap`, when a buffer could not be detached: leaves harmless memory for good. */
+  abandon(): void;
+}
+
+/** The error for a failed native call. */
+export function systemError(code: string, call: string): Error {
+  return Object.assign(new Error(`${code}: ${call} failed`), { code });
+}
+
+/** The POSIX name of an error's cause, if it has one. */
+export function codeOf(error: unknown): string | undefined {
+  return (error as { code?: string } | undefined)?.code;
+}

@@ -1,0 +1,28 @@
+// The operating system, behind one interface.
+
+import process from "node:process";
+import { SoilError } from "../lib/base/errors.ts";
+import type { Disk } from "./disk.ts";
+import { posixDisk } from "./posix.ts";
+
+export { codeOf } from "./disk.ts";
+export type { Disk, DiskFile, LockKind, Mapping, Status } from "./disk.ts";
+
+const BACK_ENDS: Record<string, () => Disk> = { linux: posixDisk, darwin: posixDisk };
+const PROCESSORS = ["x64", "arm64"];
+
+let disk: Disk | undefined;
+
+/** The real disk. Nothing native is loaded before the first call. */
+export function systemDisk(): Disk {
+  return disk ??= diskFor(process.platform, process.arch);
+}
+
+/** The disk of a system, by the names that `process` gives it. */
+export function diskFor(platform: string, arch: string): Disk {
+  if (Object.hasOwn(BACK_ENDS, platform) && PROCESSORS.includes(arch)) return BACK_ENDS[platform]();
+  throw new SoilError(
+    "io",
+    `Soil runs on Linux, macOS and Windows, on x64 and arm64. This is ${platform} on ${arch}.`,
+  );
+}

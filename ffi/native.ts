@@ -1,0 +1,103 @@
+// Calls into a shared library, through Deno's FFI or Bun's. Addresses and handles travel as i64.
+
+import process from "node:process";
+import { SoilError } from "../lib/base/errors.ts";
+
+interface Values {
+  i32: number;
+  u32: number;
+  i64: bigint;
+  buffer: Uint8Array;
+}
+
+type Signature = readonly [parameters: readonly (keyof Values)[], result: "i32" | "u32" | "i64"];
+type Arguments<P extends Signature[0]> = { -readonly [I in keyof P]: Values[P[I]] };
+
+/** The functions that a table of signatures describes. */
+export type Library<T extends Record<string, Signature>> = {
+  readonly [K in keyof T]: (...values: Arguments<T[K][0]>) => Values[T[K][1]];
+};
+
+interface Runtime {
+  bind(library: string, name: string, signature: Signature): unknown;
+  bufferAt(address: bigint, size: number): ArrayBuffer;
+}
+
+type Dlopen = (library: string, table: object) => { symbols: Record<string, unknown> };
+
+interface DenoFfi {
+  dlopen: Dlopen;
+  UnsafePointer: { create(address: bigint): unknown };
+  UnsafePointerView: { getArrayBuffer(pointer: unknown, size: number): ArrayBuffer };
+}
+
+interface BunFfi {
+  dlopen: Dlopen;
+  toArrayBuffer(address: number, offset: number, size: number): ArrayBuffer;
+}
+
+/** A runtime may unload a library whose object is collected. */
+const loaded: unknown[] = [];
+
+function symbolOf(library: ReturnType<Dlopen>, name: string): unknown {
+  loaded.push(library);
+  return library.symbols[name];
+}
+
+function denoRuntime(ffi: DenoFfi): Runtime {
+  return {
+    bind: (library, name, [parameters, result]) =>
+      symbolOf(ffi.dlopen(library, { [name]: { parameters, result } }), name),
+    bufferAt: (address, size) =>
+      ffi.UnsafePointerView.getArrayBuffer(ffi.UnsafePointer.create(address), size),
+  };
+}
+
+function bunRuntime(ffi: BunFfi): Runtime {
+  return {
+    bind(library, name, [parameters, returns]) {
+      const args = parameters.map((type) => type === "buffer" ? "ptr" : type);
+      return symbolOf(ffi.dlopen(library, { [name]: { args, returns } }), name);
+    },
+    bufferAt: (address, size) => ffi.toArrayBuffer(Number(address), 0, size),
+  };
+}
+
+let found: Runtime | undefined;
+
+function runtime(): Runtime {
+  if (found) return found;
+  const globals = globalThis as { Deno?: unknown; Bun?: unknown };
+  if (globals.Bun) return found = bunRuntime(process.getBuiltinModule("bun:ffi") as BunFfi);
+  if (globals.Deno) return found = denoRuntime(globals.Deno as DenoFfi);
+  throw new SoilError("io", "Soil maps files through FFI, so it needs Deno or Bun, not Node.");
+}
+
+/** Describes a library. Each function is bound when it is first used, as binding compiles code. */
+export function library<const T extends Record<string, Signature>>(
+  path: () => string,
+  table: T,
+): Library<T> {
+  const functions = {};
+  for (const [name, signature] of Object.entries(table)) {
+    Object.defineProperty(functions, name, {
+      configurable: true,
+      get() {
+        const value = runtime().bind(path(), name, signature);
+        Object.defineProperty(functions, name, { value });
+        return value;
+      },
+    });
+  }
+  return functions as Library<T>;
+}
+
+/** A buffer over memory that the runtime does not own. */
+export function bufferAt(address: bigint, size: number): ArrayBuffer {
+  return size === 0 ? new ArrayBuffer(0) : runtime().bufferAt(address, size);
+}
+
+/** Copies bytes to memory that the runtime does not own. */
+export function copyTo(address: bigint, bytes: Uint8Array): void {
+  new Uint8Array(bufferAt(address, bytes.length)).set(bytes);
+}

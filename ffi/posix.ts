@@ -1,0 +1,165 @@
+// The disk on Linux and macOS.
+
+import fs from "node:fs";
+import { type Disk, type DiskFile, type LockKind, type Mapping, systemError } from "./disk.ts";
+import { abi, check, fcntl, isMac, lastError, libc, prepareErrors } from "./libc.ts";
+import { bufferAt, copyTo } from "./native.ts";
+import { portableDisk, PortableFile } from "./portable.ts";
+
+const PROT_READ_WRITE = 3;
+const MAP_SHARED = 1, MAP_PRIVATE = 2, MAP_FIXED = 0x10;
+/** Private memory is charged for as it is touched, not as it is mapped. */
+const PRIVATE = MAP_PRIVATE | abi.MAP_NORESERVE;
+const ZEROS = PRIVATE | abi.MAP_ANONYMOUS;
+// Linux only.
+const MADV_HUGEPAGE = 14, MADV_POPULATE_WRITE = 23, SYNC_FILE_RANGE_WRITE = 2;
+// macOS only.
+const F_FULLFSYNC = 51;
+const UNSUPPORTED = ["ENOTSUP", "ENOSYS", "EINVAL", "ENOTTY"];
+
+/** A struct flock, with room for either system's. */
+const flock = new Uint8Array(32);
+const flockView = new DataView(flock.buffer);
+
+let pageSize = 0;
+const pageDown = (at: number) => at - at % pageSize;
+const pageUp = (at: number) => pageDown(at + pageSize - 1);
+
+function mmap(address: bigint, size: number, flags: number, fd = -1, at = 0): bigint {
+  const result = libc.mmap(address, BigInt(size), PROT_READ_WRITE, flags, fd, BigInt(at));
+  if (result === -1n) throw systemError(lastError(), "mmap");
+  return result;
+}
+
+function munmap(address: bigint, size: number): void {
+  check(libc.munmap(address, BigInt(size)), "munmap");
+}
+
+/** Linux's advice, by numbers that mean other things on macOS. False if it was refused. */
+function advise(address: bigint, size: number, advice: number): boolean {
+  return isMac || libc.madvise(address, BigInt(size), advice) === 0;
+}
+
+/** On macOS, fsync stops at the drive's cache. Some network file systems have nothing better. */
+function fullSync(fd: number): void {
+  if (fcntl(fd, F_FULLFSYNC, flock) !== -1) return;
+  if (!UNSUPPORTED.includes(lastError())) throw systemError(lastError(), "F_FULLFSYNC");
+  check(libc.fsync(fd), "fsync");
+}
+
+/** The file, followed by anonymous memory for the heap to grow into. */
+class PosixMapping implements Mapping {
+  readonly size: number;
+  readonly zeroFrom: number;
+  readonly #address: bigint;
+
+  constructor(fd: number, shown: number, reserve: number) {
+    this.size = pageUp(reserve);
+    this.zeroFrom = pageUp(shown);
+    if (this.size === this.zeroFrom) {
+      this.#address = mmap(0n, this.size, PRIVATE, fd);
+      return;
+    }
+    this.#address = mmap(0n, this.size, ZEROS);
+    try {
+      mmap(this.#address, this.zeroFrom, PRIVATE | MAP_FIXED, fd);
+    } catch (error) {
+      this.unmap();
+      throw error;
+    }
+  }
+
+  buffer(at: number, size: number): ArrayBuffer {
+    return bufferAt(this.#address + BigInt(at), size);
+  }
+
+  willWrite(at: number, size: number): void {
+    advise(this.#address + BigInt(pageDown(at)), size, MADV_POPULATE_WRITE);
+  }
+
+  willFill(at: number): void {
+    const start = Math.max(pageUp(at), this.zeroFrom);
+    if (start < this.size) advise(this.#address + BigInt(start), this.size - start, MADV_HUGEPAGE);
+  }
+
+  unmap(): void {
+    munmap(this.#address, this.size);
+  }
+
+  abandon(): void {
+    mmap(this.#address, this.size, ZEROS | MAP_FIXED);
+  }
+}
+
+class PosixFile extends PortableFile implements DiskFile {
+  writeThrough(bytes: Uint8Array, at: number): void {
+    const start = pageDown(at), size = at + bytes.length - start;
+    const address = mmap(0n, size, MAP_SHARED, this.fd, start);
+    try {
+      // On a full copy-on-write file system the store would raise SIGBUS. This fails instead.
+      if (!advise(address, size, MADV_POPULATE_WRITE) && lastError() === "EFAULT") {
+        throw systemError("ENOSPC", "madvise");
+      }
+      copyTo(address + BigInt(at - start), bytes);
+      check(libc.msync(address, BigInt(size), abi.MS_SYNC), "msync");
+    } finally {
+      munmap(address, size);
+    }
+    if (isMac) fullSync(this.fd);
+  }
+
+  startSync(at: number, size: number): void {
+    if (!isMac) libc.sync_file_range(this.fd, BigInt(at), BigInt(size), SYNC_FILE_RANGE_WRITE);
+  }
+
+  sync(): void {
+    if (isMac) fullSync(this.fd);
+    else check(libc.fdatasync(this.fd), "fdatasync");
+  }
+
+  allocate(at: number, size: number): boolean {
+    if (isMac) return false;
+    if (libc.fallocate(this.fd, 0, BigInt(at), BigInt(size)) === 0) return true;
+    if (UNSUPPORTED.includes(lastError())) return false;
+    throw systemError(lastError(), "fallocate");
+  }
+
+  lock(at: number, kind: LockKind): boolean {
+    if (this.#setLock(at, abi.lockTypes[kind]) === 0) return true;
+    if (lastError() === "EAGAIN" || lastError() === "EACCES") return false;
+    throw systemError(lastError(), "fcntl");
+  }
+
+  unlock(at: number): void {
+    check(this.#setLock(at, abi.lockTypes.none), "fcntl");
+  }
+
+  map(shown: number, _backed: number, reserve: number): Mapping {
+    return new PosixMapping(this.fd, shown, reserve);
+  }
+
+  /** An open file description lock: unlike a classic one, it outlives other descriptors' closing. */
+  #setLock(at: number, type: number): number {
+    flockView.setInt16(abi.flock.type, type, true);
+    flockView.setBigInt64(abi.flock.start, BigInt(at), true);
+    flockView.setBigInt64(abi.flock.length, 1n, true);
+    return fcntl(this.fd, abi.F_OFD_SETLK, flock);
+  }
+}
+
+function syncFolder(folder: string): void {
+  const fd = fs.openSync(folder, "r");
+  try {
+    if (isMac) fullSync(fd);
+    // Some file systems cannot sync a folder, and say so with EINVAL.
+    else if (libc.fsync(fd) !== 0 && lastError() !== "EINVAL") check(-1, "fsync");
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+export function posixDisk(): Disk {
+  prepareErrors();
+  pageSize = libc.getpagesize();
+  return portableDisk((fd) => new PosixFile(fd), syncFolder);
+}

@@ -1,0 +1,93 @@
+// Opens a volume's file and takes its lock, making the file first if need be.
+
+import type { Disk } from "../../ffi/mod.ts";
+import { SoilError } from "../base/errors.ts";
+import { createVolume } from "./create.ts";
+import { attempt, causedBy, File, quietly } from "./file.ts";
+import { notAVolume, READERS_LOCK, WRITER_LOCK } from "./format.ts";
+
+/** How long a reader waits for a checkpoint to end, at least, in milliseconds. */
+const CHECKPOINT_PATIENCE = 60_000;
+const MAX_NAP = 20;
+const DEFAULT_PERMISSIONS = 0o666;
+
+export interface Access {
+  readonly create: boolean;
+  readonly readOnly: boolean;
+  readonly timeout: number;
+}
+
+/** Returns the file, locked and not empty, under its real path. */
+export function acquire(disk: Disk, name: string, access: Access): File {
+  const path = attempt("open", name, () => disk.resolve(name));
+  const create = access.create && !access.readOnly;
+  let permissions = DEFAULT_PERMISSIONS;
+  // A further round follows each change of what the path names, by this process or another.
+  for (;;) {
+    const file = File.open(disk, path, !access.readOnly);
+    if (file === undefined) {
+      if (!create) throw new SoilError("not-found", `There is no volume at ${path}.`);
+      createUnlessBeaten(disk, path, permissions);
+      continue;
+    }
+    try {
+      const status = file.stat();
+      if (!status.regular) throw notAVolume(path, "it is a folder or a device, not a file");
+      if (status.size === 0 && !create) throw notAVolume(path, "it is empty");
+      lock(file, access);
+      if (status.size > 0) return file;
+      permissions = status.permissions;
+      removeEmpty(disk, path, status.inode);
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+    file.close();
+  }
+}
+
+/** Unlocks first, because a forked child or an abandoned mapping may keep the file open. */
+export function release(file: File, readOnly: boolean): void {
+  quietly(() => file.unlock(readOnly ? READERS_LOCK : WRITER_LOCK));
+  file.close();
+}
+
+function createUnlessBeaten(disk: Disk, path: string, permissions: number): void {
+  try {
+    createVolume(disk, path, permissions);
+  } catch (error) {
+    if (!causedBy(error, "EEXIST")) throw error;
+  }
+}
+
+/** The lock on the empty file keeps two processes from both replacing it. */
+function removeEmpty(disk: Disk, path: string, inode: number): void {
+  attempt("replace", path, () => {
+    const status = disk.stat(path);
+    if (status?.inode === inode && status.size === 0) disk.remove(path);
+  });
+}
+
+function lock(file: File, { readOnly, timeout }: Access): void {
+  const locked = readOnly
+    ? poll(() => file.lock(READERS_LOCK, "shared"), Math.max(timeout, CHECKPOINT_PATIENCE))
+    : poll(() => file.lock(WRITER_LOCK, "exclusive"), timeout);
+  if (locked) return;
+  throw new SoilError(
+    "locked",
+    readOnly
+      ? `${file.path} is locked by a writer that is stuck in a checkpoint. Try again later.`
+      : `${file.path} is open for writing, in this process or another. Close it there, ` +
+        "open it with readOnly, or wait for it with the timeout option.",
+  );
+}
+
+function poll(succeeds: () => boolean, timeout: number): boolean {
+  const deadline = performance.now() + timeout;
+  for (let nap = 1; !succeeds(); nap = Math.min(2 * nap, MAX_NAP)) {
+    const left = deadline - performance.now();
+    if (!(left > 0)) return false;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.min(nap, left));
+  }
+  return true;
+}

@@ -1,0 +1,42 @@
+// A byte of flags for each page of the heap, in chunks that are made when first needed.
+
+import { PAGE_SIZE, READABLE, WINDOW_STRIDE } from "./memory.ts";
+
+/** The mapping holds the page's true bytes: they matched its checksum, or it is new. */
+export const VERIFIED = 4;
+/** The mapping holds bytes that have been dropped or overtaken, so the page must be read again. */
+export const STALE = 8;
+/** The page is counted as a private copy, which takes memory. */
+export const PRIVATE = 16;
+
+const CHUNK = WINDOW_STRIDE / PAGE_SIZE;
+const CHUNK_BITS = Math.log2(CHUNK);
+
+export class PageFlags {
+  readonly #chunks: (Uint8Array | undefined)[];
+
+  /** The first chunk is the one that `Memory` tests. */
+  constructor(first: Uint8Array) {
+    this.#chunks = [first];
+  }
+
+  get(page: number): number {
+    return this.#chunks[page >>> CHUNK_BITS]?.[page & CHUNK - 1] ?? 0;
+  }
+
+  set(page: number, flags: number): void {
+    (this.#chunks[page >>> CHUNK_BITS] ??= new Uint8Array(CHUNK))[page & CHUNK - 1] = flags;
+  }
+
+  /** Takes back all that was granted for a page. READABLE on the page before spoke for it too. */
+  revoke(page: number): void {
+    this.set(page, this.get(page) & PRIVATE | STALE);
+    this.set(page - 1, this.get(page - 1) & ~READABLE);
+  }
+
+  /** Clears every flag, of which none is set from page `last` on. */
+  clear(last: number): void {
+    this.#chunks.length = 1;
+    this.#chunks[0]!.fill(0, 0, last);
+  }
+}

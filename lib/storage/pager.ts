@@ -1,0 +1,295 @@
+// Storage as the heap sees it: a range of bytes that grows, and changes in whole commits.
+
+import { type Disk, systemDisk } from "../../ffi/mod.ts";
+import { SoilError } from "../base/errors.ts";
+import { acquire, release } from "./acquire.ts";
+import { backUp } from "./create.ts";
+import { hasCode, quietly } from "./file.ts";
+import { FIRST_PAGE, FORMAT_VERSION, HEAP_START, MAX_END } from "./format.ts";
+import { type Memory, PAGE_SIZE } from "./memory.ts";
+import { detach } from "./region.ts";
+import { eachRun, pageOf, scratch } from "./runs.ts";
+import { Snapshot } from "./snapshot.ts";
+import { WorkingSet } from "./working-set.ts";
+import { Writer } from "./writer.ts";
+
+export { HEAP_START };
+export type { Disk };
+
+const DEFAULT_RESERVE = 2 ** 32;
+
+export interface PagerOptions {
+  create: boolean;
+  readOnly: boolean;
+  /** A hint of the address space to set aside. */
+  reserve?: number;
+  /** A cap on the size of the volume's file. */
+  maxSize?: number;
+  durability: "full" | "relaxed";
+  /** Milliseconds to wait for the writer's lock. */
+  timeout?: number;
+  /** Read-only, and puts up with truncation, a missing or bad log, and lost checksums. */
+  salvage?: boolean;
+  disk?: Disk;
+}
+
+export interface PagerStats {
+  fileSize: number;
+  logSize: number;
+  commits: number;
+  formatVersion: number;
+}
+
+export class Pager {
+  /** The real path of the volume's file. */
+  readonly path: string;
+  readonly readOnly: boolean;
+  readonly memory: Memory;
+  /** A random u32, fixed when the volume is created. */
+  readonly seed: number;
+  readonly #snapshot: Snapshot;
+  readonly #pages: WorkingSet;
+  readonly #writer: Writer | undefined;
+  #closed = false;
+
+  private constructor(snapshot: Snapshot, readOnly: boolean, options: PagerOptions) {
+    this.path = snapshot.volume.file.path;
+    this.readOnly = readOnly;
+    this.seed = snapshot.volume.header.seed;
+    this.#snapshot = snapshot;
+    snapshot.catchUp(() => {});
+    if (!readOnly) {
+      this.#writer = new Writer(
+        snapshot,
+        options.durability === "full",
+        options.maxSize ?? Infinity,
+      );
+      this.#writer.clearStrayLog();
+      if (snapshot.log) unlessFull(() => this.#writer!.checkpoint(() => undefined));
+    }
+    const reserve = Math.min(Math.ceil(options.reserve || DEFAULT_RESERVE), MAX_END);
+    this.#pages = new WorkingSet(snapshot, readOnly ? 0 : reserve, () => this.#writing());
+    this.memory = this.#pages.memory;
+  }
+
+  static open(path: string, options: PagerOptions): Pager {
+    const { create, salvage = false, timeout = 0, disk = systemDisk() } = options;
+    const readOnly = options.readOnly || salvage;
+    const file = acquire(disk, path, { create, readOnly, timeout });
+    let snapshot;
+    try {
+      snapshot = new Snapshot(disk, file, !readOnly, salvage);
+      return new Pager(snapshot, readOnly, options);
+    } catch (error) {
+      snapshot?.log?.file.close();
+      release(file, readOnly);
+      throw error;
+    }
+  }
+
+  /** The heap's end, a multiple of the page size. */
+  get end(): number {
+    return this.#pages.end;
+  }
+
+  get pending(): boolean {
+    return this.#pages.pending;
+  }
+
+  /** What salvage has had to overlook so far, as sentences. */
+  get warnings(): string[] {
+    return [...this.#snapshot.warnings];
+  }
+
+  /** Moves the heap's end. New pages are zeros. */
+  resize(end: number): void {
+    const writer = this.#writing();
+    if (end % PAGE_SIZE !== 0 || end < HEAP_START) throw new RangeError(`Bad heap end: ${end}`);
+    if (end > this.end) writer.makeRoom(end);
+    this.#pages.resize(end);
+  }
+
+  commit(): void {
+    const pages = this.#pages;
+    pages.assertOpen();
+    if (!pages.pending) return;
+    if (pages.damage) {
+      const message =
+        `Cannot commit changes that were cut short; roll back. ${pages.damage.message}`;
+      throw new SoilError(pages.damage.code, message, { cause: pages.damage });
+    }
+    const writer = this.#writing();
+    writer.commit(pages);
+    pages.committed();
+    // The commit stands whatever happens now. An I/O error is kept, and stops the next write.
+    if (writer.checkpointDue) quietly(() => this.#checkpoint(writer, false));
+    this.#shed();
+  }
+
+  rollback(): void {
+    this.#pages.assertOpen();
+    this.#pages.rollback();
+    this.#shed();
+  }
+
+  /** Copies the pending changes, and returns a function that goes back to them until a commit. */
+  savepoint(): () => void {
+    const pages = this.#pages, { end, newFrom, damage } = pages;
+    pages.assertOpen();
+    const copies = pages.written.map((page) => [page, pages.run(page, 1).slice()] as const);
+    return () => {
+      pages.assertOpen();
+      pages.rollback();
+      pages.resize(newFrom);
+      if (end > newFrom) this.resize(end);
+      for (const [page, bytes] of copies) this.memory.store(page * PAGE_SIZE, bytes);
+      pages.damage = damage;
+    };
+  }
+
+  /** Moves a reader to the newest commit. Returns whether there was one. */
+  refresh(): boolean {
+    const snapshot = this.#snapshot, pages = this.#pages, { volume, state } = snapshot;
+    pages.assertOpen();
+    if (!this.readOnly) return false;
+    // While a reader holds its lock, the header can change only by coming to name a log.
+    if (volume.header.salt === 0) volume.header = volume.readHeader();
+    try {
+      let resized = false;
+      snapshot.catchUp((page) => {
+        resized ||= snapshot.state.end !== state.end;
+        pages.invalidate(page);
+      });
+      if (resized || snapshot.state.end !== state.end || pages.bloated) pages.renew(volume.size);
+    } catch (error) {
+      // Half of one commit and half of another must never be read.
+      if (snapshot.state !== state) this.#fail(`it could not be refreshed (${error})`);
+      throw error;
+    }
+    return snapshot.state !== state;
+  }
+
+  /** Empties the log and trims the file, if nothing is pending and no reader holds that off. */
+  checkpoint(): void {
+    this.#pages.assertOpen();
+    if (!this.#writer || this.pending) return;
+    if (this.#checkpoint(this.#writer, true)) this.#writer.removeLog();
+  }
+
+  /** Lends `fn` a buffer of its own over a range: the mapping itself, or for a reader a copy. */
+  lend<T>(at: number, size: number, fn: (buffer: ArrayBuffer) => T): T {
+    const pages = this.#pages;
+    pages.assertOpen();
+    if (this.readOnly || size === 0) {
+      const { buffer } = this.memory.peek(at, size).slice();
+      try {
+        return fn(buffer);
+      } finally {
+        detach(buffer);
+      }
+    }
+    pages.admitWrite(at, size);
+    const { region } = pages, buffer = region.mapping.buffer(at, size);
+    pages.loans++;
+    try {
+      return fn(buffer);
+    } finally {
+      pages.loans--;
+      if (!region.reclaim(buffer)) {
+        this.#fail("a borrowed buffer was transferred or is still in use");
+      }
+      pages.assertOpen();
+    }
+  }
+
+  /** Reads every page of the last commit from the disk, and returns the addresses of bad ones. */
+  damagedPages(progress?: (done: number, total: number) => void): number[] {
+    const snapshot = this.#snapshot, bad: number[] = [];
+    const last = snapshot.state.end / PAGE_SIZE;
+    this.#pages.assertOpen();
+    snapshot.checksums.forget();
+    eachRun(FIRST_PAGE, last, (first, count) => {
+      const bytes = scratch(count);
+      snapshot.read(first, bytes);
+      for (let i = 0; i < count; i++) {
+        const at = (first + i) * PAGE_SIZE;
+        if (at >= snapshot.present || !snapshot.matches(first + i, pageOf(bytes, i))) bad.push(at);
+      }
+      progress?.(first + count - FIRST_PAGE, last - FIRST_PAGE);
+    });
+    return bad;
+  }
+
+  /** Copies the last commit to a new file. */
+  backup(path: string): void {
+    this.#pages.assertOpen();
+    backUp(this.#snapshot, path);
+  }
+
+  stats(): PagerStats {
+    this.#pages.assertOpen();
+    const { volume, log, state: { commits } } = this.#snapshot;
+    const fileSize = volume.file.stat().size, logSize = log?.file.stat().size ?? 0;
+    return { fileSize, logSize, commits, formatVersion: FORMAT_VERSION };
+  }
+
+  /** Drops what is pending, checkpoints, and releases everything even if that fails. */
+  close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    const pages = this.#pages, writer = this.#writer, snapshot = this.#snapshot;
+    const unmap = () => pages.close(() => new SoilError("closed", `${this.path} is closed.`));
+    try {
+      if (!writer || writer.failed) return;
+      pages.rollback();
+      unlessFull(() => writer.checkpoint((first, count) => pages.verifiedRun(first, count), unmap));
+      writer.removeLog();
+    } finally {
+      unmap();
+      snapshot.log?.file.close();
+      release(snapshot.volume.file, this.readOnly);
+    }
+  }
+
+  #writing(): Writer {
+    this.#pages.assertOpen();
+    if (this.#writer) this.#writer.assertSound();
+    else throw new SoilError("read-only", `${this.path} is open read-only. Open it for writing.`);
+    return this.#writer;
+  }
+
+  #checkpoint(writer: Writer, trim: boolean): boolean {
+    const pages = this.#pages;
+    const atHand = (first: number, count: number) => {
+      const bytes = pages.verifiedRun(first, count);
+      // The log will no longer say that these need reading, and a system page larger than ours
+      // may hold a private copy of their old bytes.
+      for (let i = 0; i < count && !bytes; i++) pages.invalidate(first + i);
+      return bytes;
+    };
+    return writer.checkpoint(atHand, trim ? (size) => pages.renew(size) : undefined);
+  }
+
+  /** Gives back the memory of private pages, which can all be read again. */
+  #shed(): void {
+    if (!this.#pages.bloated) return;
+    const writer = this.#writer;
+    if (writer && this.#snapshot.log?.used) quietly(() => void this.#checkpoint(writer, false));
+    quietly(() => this.#pages.renew(this.#snapshot.volume.size));
+  }
+
+  #fail(reason: string): void {
+    const message = `${this.path} is unusable, because ${reason}. Its last commit is safe: ` +
+      "close it and open it again.";
+    this.#pages.close(() => new SoilError("closed", message));
+  }
+}
+
+/** On a full disk the log simply stays, and loses nothing. */
+function unlessFull(checkpoint: () => void): void {
+  try {
+    checkpoint();
+  } catch (error) {
+    if (!hasCode(error, "no-space")) throw error;
+  }
+}

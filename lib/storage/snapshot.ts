@@ -1,0 +1,126 @@
+// The last commit as it lies on the disk: the volume's file with the log laid over it.
+
+import { crc32 } from "node:zlib";
+import type { Disk } from "../../ffi/mod.ts";
+import { SoilError } from "../base/errors.ts";
+import { Checksums } from "./checksums.ts";
+import { File, hasCode } from "./file.ts";
+import { cutShort, damaged, type State, tableEndOf } from "./format.ts";
+import { Log } from "./log.ts";
+import { PAGE_SIZE } from "./memory.ts";
+import { VolumeFile } from "./volume-file.ts";
+
+export class Snapshot {
+  readonly disk: Disk;
+  readonly volume: VolumeFile;
+  readonly logPath: string;
+  readonly checksums: Checksums = new Checksums(this);
+  /** What salvage has had to overlook. */
+  readonly warnings: Set<string> = new Set();
+  /** Open if it is in use, and kept by a writer for the next commit. */
+  log: Log | undefined;
+  state: State;
+  /** The highest end since the last checkpoint. No reader or recovery needs the file past it. */
+  highest: number;
+  readonly #writable: boolean;
+  readonly #salvage: boolean;
+
+  constructor(disk: Disk, file: File, writable: boolean, salvage: boolean) {
+    this.disk = disk;
+    this.volume = new VolumeFile(file);
+    this.logPath = `${file.path}-wal`;
+    this.state = this.volume.header;
+    this.highest = this.state.end;
+    this.#writable = writable;
+    this.#salvage = salvage;
+  }
+
+  /** The end of the pages that the file holds. It is the heap's end, except in salvage. */
+  get present(): number {
+    return Math.min(this.state.end, this.volume.size - this.volume.size % PAGE_SIZE);
+  }
+
+  /** Moves to the log's last commit, and reports each page that changes on the way. */
+  catchUp(onChange: (page: number) => void): void {
+    const { volume } = this, first = this.log === undefined;
+    if (volume.header.salt !== 0) {
+      this.#tolerate(() => {
+        const log = this.log ??= this.#openLog();
+        log.replay(({ end, root }, pages) => {
+          this.advance(end, root);
+          this.checksums.forget();
+          pages.forEach(onChange);
+        });
+        if (first) log.checkEnd();
+      });
+      if (this.state.end > volume.size) volume.size = volume.file.stat().size;
+    }
+    const expected = Math.max(this.state.end, tableEndOf(volume.header));
+    if (volume.size >= expected) return;
+    this.#tolerate(() => {
+      throw cutShort(volume.file.path, expected, volume.size);
+    });
+  }
+
+  /** Notes that the log has gained a commit. */
+  advance(end: number, root: number): void {
+    this.state = { end, root, commits: this.state.commits + 1 };
+    this.highest = Math.max(this.highest, end);
+  }
+
+  /** Reads consecutive pages of the heap or the table, unchecked. */
+  read(first: number, bytes: Uint8Array): void {
+    this.volume.read(first, bytes);
+    this.log?.layOver(first, bytes);
+  }
+
+  /** Whether these are the committed bytes of a heap page. */
+  matches(page: number, bytes: Uint8Array): boolean {
+    const expected = this.checksums.get(page);
+    if (expected !== undefined || !this.#salvage) return crc32(bytes) === expected;
+    this.warnings.add(`${this.volume.file.path} has lost checksums, so some values are unchecked.`);
+    return true;
+  }
+
+  /** The error for a page that does not match. */
+  damage(page: number): SoilError {
+    const which = `page ${page} (at byte ${page * PAGE_SIZE})`;
+    const problem = page * PAGE_SIZE >= this.present
+      ? `${which} is cut off`
+      : this.checksums.get(page) === undefined
+      ? `the checksum of ${which} is unreadable`
+      : `${which} does not match its checksum`;
+    return damaged(this.volume.file.path, problem);
+  }
+
+  #openLog(): Log {
+    const file = File.open(this.disk, this.logPath, this.#writable);
+    if (file === undefined) throw this.#lostLog("is missing");
+    try {
+      const log = new Log(file);
+      if (file.stat().regular && log.adopt(this.volume.header.salt)) return log;
+      throw this.#lostLog("is damaged, or belongs to another volume or another copy of this one");
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+  }
+
+  #lostLog(problem: string): SoilError {
+    return new SoilError(
+      "corrupt",
+      `The last commits of ${this.volume.file.path} are in its log, and ${this.logPath} ` +
+        `${problem}. Put back the -wal file that lay beside the volume, or save the older state ` +
+        "with `soil dump --salvage`.",
+    );
+  }
+
+  #tolerate(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      if (!this.#salvage || !hasCode(error, "corrupt")) throw error;
+      this.warnings.add(error.message.slice(0, error.message.lastIndexOf(". ") + 1));
+    }
+  }
+}

@@ -1,0 +1,285 @@
+// The heap as this process sees it: the last commit, mapped privately, with the changes made since.
+// Pages are brought up to date and verified when they are first touched.
+
+import { SoilError } from "../base/errors.ts";
+import { damaged, HEAP_START } from "./format.ts";
+import { Memory, PAGE_SIZE, type Pages, READABLE, type Window, WRITABLE } from "./memory.ts";
+import { PageFlags, PRIVATE, STALE, VERIFIED } from "./page-flags.ts";
+import { Region, windowOver } from "./region.ts";
+import type { Snapshot } from "./snapshot.ts";
+import type { Changes } from "./writer.ts";
+
+/** Private copies of committed pages are dropped once there are more than this: 192 MiB. */
+const MAX_PRIVATE_PAGES = 49152;
+/** Huge pages pay only for a heap that has grown this much since it was mapped. */
+const HUGE_GROWTH = 2 ** 21;
+/** After this many pages are written in order, as many more are copied in one call. */
+const STREAK = 32;
+
+const pageAt = (at: number) => Math.floor(at / PAGE_SIZE);
+
+export class WorkingSet implements Pages, Changes {
+  readonly memory: Memory;
+  end: number;
+  /** The lowest that the end has been since the last commit. */
+  newFrom: number;
+  /** Damage that was met while changes were pending. */
+  damage: SoilError | undefined;
+  /** The buffers on loan, which pin the mapping to its address. */
+  loans = 0;
+  region: Region;
+  readonly #snapshot: Snapshot;
+  readonly #flags: PageFlags;
+  /** The address space to ask for, or 0 for a reader, whose heap never grows in place. */
+  readonly #reserve: number;
+  /** Throws if stores are not allowed. */
+  readonly #assertWritable: () => void;
+  #written: number[] = [];
+  #privatePages = 0;
+  #streak = 0;
+  #filling = false;
+  #closed: (() => SoilError) | undefined;
+
+  constructor(snapshot: Snapshot, reserve: number, assertWritable: () => void) {
+    this.#snapshot = snapshot;
+    this.#reserve = reserve;
+    this.#assertWritable = assertWritable;
+    this.end = this.newFrom = snapshot.state.end;
+    this.region = this.#map(snapshot.volume.size);
+    this.memory = new Memory(this, this.region.window(0));
+    this.#flags = new PageFlags(this.memory.flags);
+  }
+
+  get pending(): boolean {
+    const { end } = this.#snapshot.state;
+    return this.#written.length > 0 || this.end !== end || this.newFrom !== end;
+  }
+
+  /** Whether the mapping should be renewed, to give back memory. */
+  get bloated(): boolean {
+    return this.#privatePages > MAX_PRIVATE_PAGES;
+  }
+
+  /** The pages written since the last commit. */
+  get written(): readonly number[] {
+    return this.#written;
+  }
+
+  admitRead(at: number, size: number): Window {
+    this.#assertInside(at, size);
+    const flags = this.#flags, first = pageAt(at), last = pageAt(at + size - 1);
+    const known = flags.get(first);
+    for (let page = first; page <= last; page++) this.#require(page);
+    // A page that is read twice is worth the fast path, for which the next must be verified too.
+    if ((known & (VERIFIED | READABLE)) === VERIFIED && this.#verify(first + 1)) {
+      flags.set(first, known | READABLE);
+    }
+    return this.region.window(at);
+  }
+
+  admitWrite(at: number, size: number): Window {
+    this.#assertInside(at, size);
+    this.#assertWritable();
+    const first = pageAt(at), last = pageAt(at + size - 1);
+    for (let page = first; page <= last; page++) this.#require(page);
+    for (let page = first; page <= last; page++) this.#mark(page);
+    return this.region.window(at);
+  }
+
+  changedPages(): Uint32Array {
+    return new Uint32Array(this.#written.filter((page) => page * PAGE_SIZE < this.newFrom)).sort();
+  }
+
+  isWritten(page: number): boolean {
+    return (this.#flags.get(page) & WRITABLE) !== 0;
+  }
+
+  run(first: number, count: number): Uint8Array {
+    return this.region.bytes(first * PAGE_SIZE, count * PAGE_SIZE);
+  }
+
+  /** A run, if the mapping holds its true bytes. */
+  verifiedRun(first: number, count: number): Uint8Array | undefined {
+    for (let i = 0; i < count; i++) if (!(this.#flags.get(first + i) & VERIFIED)) return undefined;
+    return this.run(first, count);
+  }
+
+  /** Moves the end. The file must be long enough already. */
+  resize(end: number): void {
+    if (end > this.end) this.#grow(end);
+    else if (end < this.end) this.#shrink(end);
+  }
+
+  /** Notes that the changes are now the last commit. */
+  committed(): void {
+    const flags = this.#flags;
+    for (const page of this.#written) flags.set(page, flags.get(page) & ~WRITABLE);
+    this.#reset();
+  }
+
+  rollback(): void {
+    const last = pageAt(Math.max(this.end, this.#snapshot.state.end));
+    for (const page of this.#written) this.#flags.revoke(page);
+    for (let page = pageAt(this.newFrom); page < last; page++) this.#flags.revoke(page);
+    this.#reset();
+  }
+
+  /** Notes that the last commit has other bytes for a page than the mapping may. */
+  invalidate(page: number): void {
+    if (page >= pageAt(HEAP_START) && page < pageAt(this.end)) this.#flags.revoke(page);
+  }
+
+  /** Maps the last commit afresh, with nothing pending, over a file of at least `backed` bytes. */
+  renew(backed: number): void {
+    this.#replace(this.#map(backed)).close();
+    this.#reset();
+  }
+
+  /** Unmaps the heap. From now on every access throws what `reason` makes. */
+  close(reason: () => SoilError): void {
+    if (this.#closed) return;
+    this.#closed = reason;
+    this.#flags.clear(pageAt(this.end));
+    this.memory.rebase(windowOver(new ArrayBuffer(0)));
+    this.region.close();
+    this.#reset();
+  }
+
+  assertOpen(): void {
+    if (this.#closed) throw this.#closed();
+  }
+
+  #reset(): void {
+    this.#written = [];
+    this.end = this.newFrom = this.#snapshot.state.end;
+    this.damage = undefined;
+  }
+
+  #assertInside(at: number, size: number): void {
+    this.assertOpen();
+    if (at >= HEAP_START && size >= 0 && at + size <= this.end) return;
+    const problem = `${size} bytes at ${at} (page ${pageAt(at)}) lie outside its heap`;
+    throw this.#met(damaged(this.#snapshot.volume.file.path, problem));
+  }
+
+  #require(page: number): void {
+    let sound;
+    try {
+      sound = this.#verify(page);
+    } catch (error) {
+      throw this.#met(error as SoilError);
+    }
+    if (!sound) throw this.#met(this.#snapshot.damage(page));
+  }
+
+  #met(error: SoilError): SoilError {
+    if (this.pending) this.damage ??= error;
+    return error;
+  }
+
+  #verify(page: number): boolean {
+    const flags = this.#flags, snapshot = this.#snapshot, known = flags.get(page);
+    if (known & VERIFIED) return true;
+    if (page * PAGE_SIZE >= Math.min(this.newFrom, snapshot.present)) return false;
+    const bytes = this.run(page, 1);
+    if (known & STALE || snapshot.log?.has(page)) {
+      this.#own(page);
+      snapshot.read(page, bytes);
+    }
+    if (!snapshot.matches(page, bytes)) return false;
+    flags.set(page, flags.get(page) & ~STALE | VERIFIED);
+    return true;
+  }
+
+  #mark(page: number): void {
+    const flags = this.#flags;
+    if (flags.get(page) & WRITABLE) return;
+    this.#streak = this.#written[this.#written.length - 1] === page - 1 ? this.#streak + 1 : 0;
+    if (this.#streak % STREAK === STREAK - 1) this.#copyAhead(page);
+    this.#own(page);
+    flags.set(page, flags.get(page) | WRITABLE);
+    this.#written.push(page);
+  }
+
+  /** One call that copies many pages costs far less than a fault for each. */
+  #copyAhead(first: number): void {
+    const { mapping } = this.region;
+    const last = Math.min(first + STREAK, pageAt(Math.min(this.newFrom, mapping.zeroFrom)));
+    if (last <= first || this.#flags.get(last - 1) & PRIVATE) return;
+    mapping.willWrite(first * PAGE_SIZE, (last - first) * PAGE_SIZE);
+    for (let page = first; page < last; page++) this.#own(page);
+  }
+
+  #own(page: number): void {
+    const known = this.#flags.get(page);
+    if (known & PRIVATE) return;
+    this.#flags.set(page, known | PRIVATE);
+    this.#privatePages++;
+  }
+
+  #grow(end: number): void {
+    const { size } = this.#snapshot.volume;
+    if (end > this.region.mapping.size) this.#relocate(size);
+    const { region } = this;
+    if (end > region.reach) {
+      region.widen(size);
+      this.memory.rebase(region.window(0));
+    }
+    if (!this.#filling && end - region.mapping.zeroFrom >= HUGE_GROWTH) {
+      this.#filling = true;
+      region.mapping.willFill(this.end);
+    }
+    this.#admitNew(this.end, end);
+    this.end = end;
+  }
+
+  #admitNew(from: number, to: number): void {
+    this.region.blank(from, to);
+    for (let page = pageAt(from); page < pageAt(to); page++) {
+      this.#own(page);
+      this.#flags.set(page, PRIVATE | VERIFIED);
+    }
+  }
+
+  #shrink(end: number): void {
+    for (let page = pageAt(end); page < pageAt(this.end); page++) this.#flags.revoke(page);
+    this.#written = this.#written.filter((page) => page < pageAt(end));
+    this.end = end;
+    this.newFrom = Math.min(this.newFrom, end);
+  }
+
+  /** Moves to a larger mapping, taking the pending changes along. */
+  #relocate(backed: number): void {
+    if (this.loans > 0) {
+      throw new SoilError(
+        "limit",
+        `${this.#snapshot.volume.file.path} cannot grow this far while a block is borrowed. ` +
+          "Allocate before or after the borrow.",
+      );
+    }
+    const old = this.#replace(this.#map(backed));
+    this.#admitNew(this.newFrom, this.end);
+    for (const page of this.#written) {
+      this.run(page, 1).set(old.bytes(page * PAGE_SIZE, PAGE_SIZE));
+      this.#own(page);
+      this.#flags.set(page, PRIVATE | VERIFIED | WRITABLE);
+    }
+    old.close();
+  }
+
+  #map(backed: number): Region {
+    const { volume: { file }, present } = this.#snapshot, shown = Math.max(present, 1);
+    if (this.#reserve === 0) return new Region(file, shown, shown, shown);
+    return new Region(file, shown, backed, Math.max(this.#reserve, 2 * backed));
+  }
+
+  #replace(region: Region): Region {
+    const old = this.region;
+    this.#flags.clear(pageAt(old.reach) + 1);
+    this.region = region;
+    this.memory.rebase(region.window(0));
+    this.#privatePages = 0;
+    this.#filling = false;
+    return old;
+  }
+}
