@@ -1,0 +1,146 @@
+// How a handle finds its value again after the heap has changed.
+
+import { SoilError } from "../base/errors.ts";
+import { describe, quoteName } from "../base/quote.ts";
+import { TOC_ID } from "../heap/heap.ts";
+import { ROOT } from "../heap/root.ts";
+import { AT, type Handle, ID, KIND, type Kind, PARENT, type Place, REALM, STEP } from "./kind.ts";
+import type { Realm } from "./kind.ts";
+import { within } from "./misfit.ts";
+
+export function isHandle(value: unknown): value is Handle {
+  return typeof value === "object" && value !== null && (value as Handle)[REALM] !== undefined;
+}
+
+export function asHandle(value: unknown): Handle {
+  if (isHandle(value)) return value;
+  throw new SoilError("type", `expected a handle, got ${describe(value)}`);
+}
+
+/** A handle to a whole block, live or not. */
+export function asBlock(value: unknown): Handle {
+  const handle = asHandle(value);
+  if (handle[PARENT] === undefined) return handle;
+  throw new SoilError("type", `expected a block, got a part of block #${handle[ID]}`);
+}
+
+/** A handle to a whole block of this volume. */
+export function asBlockOf(realm: Realm, value: unknown): Handle {
+  const block = asBlock(value), home = block[REALM];
+  if (home === realm) return block;
+  const where = `${home.heap.pager.path}, not in ${realm.heap.pager.path}`;
+  throw new SoilError("type", `block #${block[ID]} is in ${where}; copy it with clone and into`);
+}
+
+/** The handle of the block at an address. */
+export function blockAt(realm: Realm, at: number): Handle {
+  return realm.kindAt(at).handle(realm.heap.idAt(at), at);
+}
+
+/** The address of a block that must exist. */
+export function addressOf(realm: Realm, id: number): number {
+  realm.assertOpen();
+  const at = realm.heap.table.find(id);
+  if (at !== 0) return at;
+  const block = `block #${id} of ${realm.heap.pager.path}`;
+  throw new SoilError("stale", `${block} was freed or rolled back; isLive tells beforehand`);
+}
+
+/** Where a handle's value is now. */
+export function resolve(handle: Handle): Place {
+  const realm = handle[REALM], id = handle[ID], parent = handle[PARENT];
+  if (parent !== undefined) return parent[KIND].find?.(parent[AT], handle[STEP]) ?? gone(handle);
+  realm.assertOpen();
+  if (id === TOC_ID) return { kind: realm.toc, at: ROOT.toc };
+  const at = addressOf(realm, id);
+  return { kind: realm.kindAt(at), at };
+}
+
+export function gone(handle: Handle): never {
+  const part = `this part of block #${handle[ID]} of ${handle[REALM].heap.pager.path}`;
+  throw new SoilError("stale", `${part} was removed or has changed its type; fetch it again`);
+}
+
+/** Whether a handle can still be used. */
+export function isUsable(handle: Handle): boolean {
+  try {
+    return handle[AT] !== 0;
+  } catch (error) {
+    const code = error instanceof SoilError ? error.code : undefined;
+    if (code === "stale" || code === "closed") return false;
+    throw error;
+  }
+}
+
+/**
+ * Stages a value for `kind`, which is `handle`'s own or that of its part `step` (an index or a
+ * label). The user's code may run meanwhile, so read the handle's address only afterwards.
+ */
+export function stage<S>(
+  handle: Handle,
+  kind: Kind<S>,
+  value: unknown,
+  step: string | number = "",
+): S {
+  const own = handle[KIND];
+  let staged: S;
+  try {
+    staged = kind.accept(value);
+  } catch (error) {
+    throw within(quoteName(own.spec.name) + (typeof step === "number" ? `[${step}]` : step), error);
+  }
+  return handle[KIND] === own ? staged : gone(handle);
+}
+
+/** The base of all handles but those of structs, whose classes are generated. */
+export class BaseHandle<K extends Kind = Kind> implements Handle {
+  #kind: K;
+  #at: number;
+  #epoch: number;
+  readonly #id: number;
+  readonly #parent: Handle | undefined;
+  readonly #step: unknown;
+
+  constructor(kind: K, id: number, at: number, parent?: Handle, step?: unknown) {
+    this.#kind = kind;
+    this.#at = at;
+    this.#epoch = kind.heap.epoch;
+    this.#id = id;
+    this.#parent = parent;
+    this.#step = step;
+  }
+
+  get [REALM](): Realm {
+    return this.#kind.realm;
+  }
+
+  get [ID](): number {
+    return this.#id;
+  }
+
+  get [AT](): number {
+    if (this.#epoch !== this.#kind.heap.epoch) BaseHandle.#follow(this);
+    return this.#at;
+  }
+
+  get [KIND](): K {
+    if (this.#epoch !== this.#kind.heap.epoch) BaseHandle.#follow(this);
+    return this.#kind;
+  }
+
+  get [PARENT](): Handle | undefined {
+    return this.#parent;
+  }
+
+  get [STEP](): unknown {
+    return this.#step;
+  }
+
+  static #follow(handle: BaseHandle): void {
+    const { kind, at } = resolve(handle);
+    if (kind.constructor !== handle.#kind.constructor) gone(handle);
+    handle.#kind = kind;
+    handle.#at = at;
+    handle.#epoch = kind.heap.epoch;
+  }
+}

@@ -1,0 +1,60 @@
+// Indexes into arrays and containers.
+
+import { SoilError } from "../base/errors.ts";
+import { describe } from "../base/quote.ts";
+
+/** Throws unless `index` is an integer from 0 up to, but not including, `end`. */
+export function checkIndex(index: number, end: number): number {
+  if (index >= 0 && index < end && Number.isInteger(index)) return index;
+  if (typeof index !== "number") {
+    throw new SoilError("type", `an index must be a number, not ${describe(index)}`);
+  }
+  const valid = end > 0 ? `outside 0 to ${end - 1}` : "outside a collection that is empty";
+  throw new SoilError("range", `index ${index} is ${valid}`);
+}
+
+/** The index that `Array.prototype.at` would read, or -1 if there is none. */
+export function relativeIndex(index: number, length: number): number {
+  if (typeof index !== "number") return checkIndex(index, length);
+  const whole = Math.trunc(index) || 0, place = whole < 0 ? whole + length : whole;
+  return place >= 0 && place < length ? place : -1;
+}
+
+/** A bound as `Array.prototype.slice` reads it. */
+export function clampIndex(index: number, length: number): number {
+  if (typeof index !== "number") return checkIndex(index, length);
+  const whole = Math.trunc(index) || 0;
+  return whole < 0 ? Math.max(0, whole + length) : Math.min(whole, length);
+}
+
+interface Indexed {
+  at(index: number): unknown;
+  set(index: number, value: unknown): unknown;
+}
+
+const isIndex = (name: string | symbol): boolean =>
+  typeof name === "string" && String(Number(name)) === name;
+
+/** Makes `a[i]` work on a class. The proxy lies behind its methods, and so does not slow them. */
+export function addBrackets(prototype: Indexed): void {
+  const brackets = new Proxy(Object.create(Object.getPrototypeOf(prototype)), {
+    get: (target, name, self: Indexed) => {
+      if (!isIndex(name)) return Reflect.get(target, name, self);
+      return /^\d+$/.test(name as string) ? self.at(Number(name)) : undefined;
+    },
+    set: (target, name, value, self: Indexed) => {
+      if (!isIndex(name)) return Reflect.set(target, name, value, self);
+      self.set(Number(name), value);
+      return true;
+    },
+  });
+  // Soil's own getters must not pass through it either.
+  for (let base = Object.getPrototypeOf(prototype); base !== Object.prototype;) {
+    for (const symbol of Object.getOwnPropertySymbols(base)) {
+      if (Object.hasOwn(prototype, symbol)) continue;
+      Object.defineProperty(prototype, symbol, Object.getOwnPropertyDescriptor(base, symbol)!);
+    }
+    base = Object.getPrototypeOf(base);
+  }
+  Object.setPrototypeOf(prototype, brackets);
+}

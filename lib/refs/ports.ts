@@ -1,0 +1,234 @@
+// Sources and sinks. A sink is a link in the ring that hangs from its source. Links are not part
+// of a port's value: every port is staged as null, and only `link` joins two.
+
+import { SoilError } from "../base/errors.ts";
+import { describe } from "../base/quote.ts";
+import { ANCHOR, HOLDER } from "../heap/rings.ts";
+import { ShownHandle } from "../reflect/display.ts";
+import { addressOf, blockAt, isHandle, isUsable } from "../reflect/handle.ts";
+import { AT, type Handle, ID, KIND, Kind, type Realm, type Visitor } from "../reflect/kind.ts";
+import { misfit } from "../reflect/misfit.ts";
+import { handleAlong, pathAlong, routeTo } from "../reflect/walk.ts";
+import type { Spec } from "../schema/spec.ts";
+import type { Sink, Source } from "../schema/values.ts";
+import { ADDRESS_SIZE } from "../storage/memory.ts";
+
+/** A source is an anchor, and then the id of its block, which its first link fills in. */
+const SOURCE_HOLDER = ADDRESS_SIZE;
+
+/** A port or a ref, by its address and its block. */
+export interface End {
+  readonly at: number;
+  readonly holder: number;
+}
+
+function follow(realm: Realm, { at, holder }: End): { path: () => string; handle: () => Handle } {
+  const block = addressOf(realm, holder), kind = realm.kindAt(block);
+  const route = routeTo(kind, block, at);
+  if (route === undefined) throw realm.heap.broken(`block #${holder} has no link at ${at}`);
+  return {
+    path: () => pathAlong(kind, block, route),
+    handle: () => handleAlong(kind.handle(holder, block), kind, route),
+  };
+}
+
+/** The path of a port or a ref in its block. */
+export function pathOf(realm: Realm, end: End): string {
+  return follow(realm, end).path();
+}
+
+export abstract class PortKind extends Kind<null> {
+  constructor(realm: Realm, spec: Spec) {
+    super(realm, spec);
+    this.linked = true;
+  }
+
+  /** The ports that it is linked to, in order. */
+  abstract peers(at: number): End[];
+
+  initial(): null {
+    return null;
+  }
+
+  accept(value: unknown): null {
+    if (value === null || (Array.isArray(value) && value.length === 0)) return null;
+    throw misfit("type", "a port takes no value; connect it with link(sink, source)");
+  }
+
+  put(): void {}
+
+  take(): null {
+    return null;
+  }
+
+  compare(): number {
+    return 0;
+  }
+
+  hash(_staged: null, seed: number): number {
+    return seed;
+  }
+
+  dump(): null {
+    return null;
+  }
+
+  fromDump(json: unknown): null {
+    return this.accept(json);
+  }
+
+  get(at: number, parent: Handle, step: unknown): Handle {
+    return this.handle(parent[ID], at, parent, step);
+  }
+
+  protected described(at: number): object[] {
+    return this.peers(at).map((end) => ({ block: end.holder, path: pathOf(this.realm, end) }));
+  }
+
+  override neighbours(at: number, visit: Visitor): void {
+    for (const { holder } of this.peers(at)) visit(holder);
+  }
+}
+
+export class SinkKind extends PortKind {
+  peers(at: number): End[] {
+    const source = this.memory.u48(at + ANCHOR);
+    return source === 0 ? [] : [{ at: source, holder: this.memory.u48(source + SOURCE_HOLDER) }];
+  }
+
+  toPlain(at: number): object | null {
+    return this.described(at)[0] ?? null;
+  }
+
+  handle(id: number, at: number, parent?: Handle, step?: unknown): Handle {
+    return new SinkPort(this, id, at, parent, step);
+  }
+
+  override drop(at: number): void {
+    disconnect(this.realm, at);
+  }
+
+  override relink(to: number, from: number): void {
+    this.heap.rings.moveLink(to, from);
+  }
+
+  override pointers(at: number, visit: Visitor): void {
+    this.heap.rings.pointers(at, visit);
+  }
+
+  override check(at: number, holder: number): void {
+    if (this.memory.u48(at + ANCHOR) === 0 || this.memory.u48(at + HOLDER) === holder) return;
+    throw misfit("corrupt", "it names another holder");
+  }
+}
+
+export class SourceKind extends PortKind {
+  peers(at: number): End[] {
+    return this.heap.rings.list(at).map((at) => ({ at, holder: this.memory.u48(at + HOLDER) }));
+  }
+
+  toPlain(at: number): object[] {
+    return this.described(at);
+  }
+
+  handle(id: number, at: number, parent?: Handle, step?: unknown): Handle {
+    return new SourcePort(this, id, at, parent, step);
+  }
+
+  override drop(at: number): void {
+    for (const sink of this.heap.rings.list(at)) disconnect(this.realm, sink);
+    this.memory.zero(at, this.size);
+  }
+
+  override relink(to: number, from: number): void {
+    this.heap.rings.moveAnchor(to, from);
+  }
+
+  override pointers(at: number, visit: Visitor): void {
+    visit(at);
+  }
+
+  override check(at: number, holder: number): void {
+    if (this.memory.u48(at) === 0 || this.memory.u48(at + SOURCE_HOLDER) === holder) return;
+    throw misfit("corrupt", "it names another holder");
+  }
+}
+
+class Port<K extends PortKind> extends ShownHandle<K> {
+  get block(): Handle {
+    const { realm } = this[KIND];
+    return blockAt(realm, addressOf(realm, this[ID]));
+  }
+
+  get path(): string {
+    return pathOf(this[KIND].realm, { at: this[AT], holder: this[ID] });
+  }
+
+  protected peers(): Handle[] {
+    const kind = this[KIND];
+    return kind.peers(this[AT]).map((end) => follow(kind.realm, end).handle());
+  }
+}
+
+class SinkPort extends Port<SinkKind> {
+  get source(): Handle | null {
+    return this.peers()[0] ?? null;
+  }
+}
+
+class SourcePort extends Port<SourceKind> {
+  /** Sinks may be unlinked or freed meanwhile; those not yet reached are then left out. */
+  *sinks(): IterableIterator<Handle> {
+    for (const sink of this.peers()) {
+      const { memory } = this[KIND];
+      if (isUsable(sink) && memory.u48(sink[AT] + ANCHOR) === this[AT]) yield sink;
+    }
+  }
+}
+
+function announce(realm: Realm, sink: End, source: End): void {
+  for (const [type, end] of [["sink", sink], ["source", source]] as const) {
+    if (!realm.effects.isObserved(end.holder)) continue;
+    realm.effects.emit(type, end.holder, { port: follow(realm, end).handle() });
+  }
+}
+
+export function connect(realm: Realm, sink: End, source: End): void {
+  const { memory, rings } = realm.heap;
+  if (memory.u48(sink.at + ANCHOR) === source.at) return void memory.writing(sink.at, 1);
+  disconnect(realm, sink.at, false);
+  memory.setU48(source.at + SOURCE_HOLDER, source.holder);
+  rings.join(sink.at, source.at, sink.holder, false);
+  announce(realm, sink, source);
+}
+
+/** A sink that is linked elsewhere at once hears of that alone. */
+function disconnect(realm: Realm, at: number, tellSink = true): void {
+  const { memory, rings } = realm.heap, source = memory.u48(at + ANCHOR);
+  if (source === 0) return;
+  const sink = { at, holder: tellSink ? memory.u48(at + HOLDER) : -1 };
+  rings.leave(at);
+  announce(realm, sink, { at: source, holder: memory.u48(source + SOURCE_HOLDER) });
+}
+
+function asPort(value: unknown, kind: "sink" | "source"): Handle {
+  if (isHandle(value) && value[KIND].spec.kind === kind) return value;
+  const got = isHandle(value) ? `a ${value[KIND].spec.kind}` : describe(value);
+  throw new SoilError("type", `expected a ${kind}, got ${got}; the order is link(sink, source)`);
+}
+
+/** Links a sink to a source, in place of the link that the sink had. */
+export function link(sink: Sink, source: Source): void {
+  const from = asPort(sink, "sink"), to = asPort(source, "source"), { realm } = from[KIND];
+  if (to[KIND].realm !== realm) throw new SoilError("type", "a link cannot leave its volume");
+  connect(realm, { at: from[AT], holder: from[ID] }, { at: to[AT], holder: to[ID] });
+  realm.effects.settle();
+}
+
+/** Takes away a sink's link, or all the links of a source. */
+export function unlink(port: Sink | Source): void {
+  const handle = port instanceof SourcePort ? port : asPort(port, "sink"), kind = handle[KIND];
+  kind.memory.writing(handle[AT], 1);
+  kind.drop!(handle[AT]);
+  kind.realm.effects.settle();
+}

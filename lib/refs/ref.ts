@@ -1,0 +1,184 @@
+// `soil_ref_t`: a link in the ring of its target. It is staged as the target's id, or 0.
+
+import { hashNumber } from "../base/hashing.ts";
+import { quoteName } from "../base/quote.ts";
+import { OWNERS, RAW_TAG, REFERRERS, TOC_ID } from "../heap/heap.ts";
+import { ANCHOR, HOLDER } from "../heap/rings.ts";
+import { ShownHandle } from "../reflect/display.ts";
+import { addressOf, asBlockOf, blockAt, isHandle } from "../reflect/handle.ts";
+import { AT, ID, KIND, Moved, PARENT, REALM } from "../reflect/kind.ts";
+import type { Copying, Dumped, Handle, Realm, Retarget, Visitor } from "../reflect/kind.ts";
+import { Leaf, replaceValue } from "../reflect/leaf.ts";
+import { misfit, wrongType } from "../reflect/misfit.ts";
+import type { Spec } from "../schema/spec.ts";
+
+export class RefKind extends Leaf<number> {
+  readonly strong: boolean;
+  /** The tag that `to` last allowed, and the catalog's version at the time. */
+  #allowedTag = 0;
+  #allowedIn = -1;
+
+  constructor(realm: Realm, spec: Spec) {
+    super(realm, spec);
+    this.linked = true;
+    this.strong = spec.traits.strong === true;
+  }
+
+  /** The address of the target, or 0. */
+  target(at: number): number {
+    const anchor = this.memory.u48(at + ANCHOR);
+    return anchor === 0 ? 0 : anchor - REFERRERS;
+  }
+
+  initial(): number {
+    return 0;
+  }
+
+  accept(value: unknown): number {
+    if (value === null) return 0;
+    if (!isHandle(value)) throw wrongType("a block or null", value);
+    const block = asBlockOf(this.realm, value);
+    this.#expectAllowed(block[AT]);
+    return block[ID];
+  }
+
+  override trySet(at: number, value: unknown, holder: number): boolean {
+    let target = 0;
+    if (value !== null) {
+      const block = value as Handle | undefined;
+      if (block?.[REALM] !== this.realm || block[PARENT] !== undefined) return false;
+      target = block[AT];
+      if (!this.#allows(target)) return false;
+    }
+    this.#point(at, target, holder);
+    return true;
+  }
+
+  override set(at: number, staged: number | Moved, holder: number): void {
+    if (staged instanceof Moved) super.set(at, staged, holder);
+    else this.put(at, staged, holder);
+  }
+
+  put(at: number, id: number, holder: number): void {
+    this.#point(at, id === 0 ? 0 : addressOf(this.realm, id), holder);
+  }
+
+  take(at: number, retarget?: Retarget): number {
+    const target = this.target(at);
+    if (target === 0) return 0;
+    return retarget ? retarget(this.heap.idAt(target)) : this.heap.idAt(target);
+  }
+
+  override get(at: number): Handle | null {
+    const target = this.target(at);
+    return target === 0 ? null : blockAt(this.realm, target);
+  }
+
+  toPlain(at: number, how?: Copying): unknown {
+    const target = this.target(at);
+    return target !== 0 && how?.follow ? how.follow(target) : this.get(at);
+  }
+
+  override dump(at: number): Dumped {
+    const id = this.take(at);
+    return id === 0 ? null : { ref: id };
+  }
+
+  override fromDump(json: unknown): number {
+    if (json === null) return 0;
+    const id = (json as { ref?: number }).ref as number;
+    if (!Number.isSafeInteger(id)) throw wrongType(`{ "ref": id } or null`, json);
+    const target = id > 0 ? this.heap.table.find(id) : 0;
+    if (target === 0) throw misfit("not-found", `there is no block #${id}`);
+    this.#expectAllowed(target);
+    return id;
+  }
+
+  compare(a: number, b: number): number {
+    return Math.sign(a - b);
+  }
+
+  hash(id: number, seed: number): number {
+    return hashNumber(seed, id);
+  }
+
+  override handle(id: number, at: number, parent?: Handle, step?: unknown): Handle {
+    return new Ref(this, id, at, parent, step);
+  }
+
+  override drop(at: number): void {
+    const target = this.target(at);
+    if (target === 0) return;
+    const isKey = this.memory.u48(at + HOLDER) === TOC_ID;
+    this.heap.rings.leave(at);
+    if (!isKey) this.#count(target, -1);
+  }
+
+  override relink(to: number, from: number): void {
+    this.heap.rings.moveLink(to, from);
+  }
+
+  override pointers(at: number, visit: Visitor): void {
+    this.heap.rings.pointers(at, visit);
+  }
+
+  override neighbours(at: number, visit: Visitor): void {
+    const id = this.take(at);
+    if (id !== 0) visit(id);
+  }
+
+  override check(at: number, holder: number): void {
+    const target = this.target(at);
+    if (target === 0) return;
+    if (this.memory.u48(at + HOLDER) !== holder) throw misfit("corrupt", "it names another holder");
+    if (this.heap.table.find(this.take(at)) !== target) throw misfit("corrupt", "it dangles");
+    this.#expectAllowed(target);
+  }
+
+  #point(at: number, target: number, holder: number): void {
+    const old = this.target(at);
+    // Writing nothing still has to fail in a reader.
+    if (old === target) return void this.memory.writing(at, 1);
+    if (old !== 0) this.drop(at);
+    if (target === 0) return;
+    this.heap.rings.join(at, target + REFERRERS, holder, holder === TOC_ID);
+    if (holder !== TOC_ID) this.#count(target, 1);
+  }
+
+  #count(target: number, change: 1 | -1): void {
+    const { effects } = this.realm;
+    if (effects.awake) effects.emit(change > 0 ? "incref" : "decref", this.heap.idAt(target));
+    if (!this.strong) return;
+    const owners = this.memory.u32(target + OWNERS) + change;
+    this.memory.setU32(target + OWNERS, owners);
+    if (owners === 0) effects.orphan(this.heap.idAt(target));
+  }
+
+  #allows(target: number): boolean {
+    const { to } = this.spec.traits, { catalog } = this.realm;
+    if (to === undefined) return true;
+    const tag = this.heap.tagAt(target);
+    if (tag === this.#allowedTag && catalog.version === this.#allowedIn) return true;
+    if (tag === RAW_TAG || catalog.specOf(tag) !== catalog.get(to)) return false;
+    this.#allowedTag = tag;
+    this.#allowedIn = catalog.version;
+    return true;
+  }
+
+  #expectAllowed(target: number): void {
+    if (this.#allows(target)) return;
+    const got = `${quoteName(this.realm.kindAt(target).spec.name)} #${this.heap.idAt(target)}`;
+    throw misfit("type", `expected a block of ${quoteName(this.spec.traits.to!)}, got ${got}`);
+  }
+}
+
+/** A ref that is a block of its own. */
+class Ref extends ShownHandle<RefKind> {
+  get target(): Handle | null {
+    return this[KIND].get(this[AT]);
+  }
+
+  set target(value: unknown) {
+    replaceValue(this, value);
+  }
+}

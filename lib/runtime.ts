@@ -1,0 +1,138 @@
+// All that one open volume keeps in memory, and nothing that is stored.
+
+import { SoilError } from "./base/errors.ts";
+import type { HashKind } from "./containers/mod.ts";
+import { Effects } from "./events/effects.ts";
+import { Heap, RAW_TAG } from "./heap/heap.ts";
+import { ROOT } from "./heap/root.ts";
+import { makeKind } from "./kinds.ts";
+import { RawKind } from "./reflect/bytes.ts";
+import { Catalog } from "./reflect/catalog.ts";
+import { addressOf, blockAt } from "./reflect/handle.ts";
+import { type Handle, type Kind, REALM, type Realm } from "./reflect/kind.ts";
+import { Ownership } from "./refs/ownership.ts";
+import { sameSpec, type Spec, t } from "./schema/mod.ts";
+import type { Pager } from "./storage/pager.ts";
+
+const TOC_SPEC = t.map(t.string(), t.ref());
+const RAW_SPEC = t.opaque("raw", 1, 1);
+
+export class Runtime implements Realm {
+  readonly heap: Heap;
+  readonly catalog: Catalog;
+  readonly effects: Effects;
+  readonly ownership: Ownership;
+  /** The blocks that `borrow` has lent out, innermost last. */
+  readonly lent: number[] = [];
+  /** Why nothing may be created, freed or moved just now. */
+  frozen: string | undefined = undefined;
+  closed = false;
+  readonly #readOnly: boolean;
+  readonly #kinds = new WeakMap<Spec, Kind>();
+  /** Equal structs share a kind, and so their handles share a class, across reloads. */
+  readonly #structs = new Map<string, Kind[]>();
+  #byTag: Kind[] = [];
+  #byTagVersion = 0;
+  /** Blocks that lost their last owner while they were lent. */
+  #reprieved: number[] = [];
+
+  constructor(pager: Pager) {
+    this.heap = new Heap(pager);
+    this.catalog = new Catalog(this.heap);
+    this.effects = new Effects({
+      handleOf: (id) => blockAt(this, addressOf(this, id)),
+      reap: (id) => this.#reap(id),
+    });
+    this.ownership = new Ownership(this);
+    this.#readOnly = pager.readOnly;
+  }
+
+  get path(): string {
+    return this.heap.pager.path;
+  }
+
+  get toc(): HashKind {
+    return this.kindOf(TOC_SPEC) as HashKind;
+  }
+
+  kindOf(spec: Spec): Kind {
+    let kind = this.#kinds.get(spec);
+    if (kind !== undefined) return kind;
+    const namesakes = spec.fields.length > 0 ? this.#structs.get(spec.name) ?? [] : undefined;
+    kind = namesakes?.find((other) => sameSpec(other.spec, spec));
+    if (kind === undefined) {
+      kind = makeKind(this, spec);
+      if (namesakes) this.#structs.set(spec.name, [...namesakes, kind]);
+    }
+    this.#kinds.set(spec, kind);
+    return kind;
+  }
+
+  kindOfTag(tag: number): Kind {
+    const kind = this.#byTag[tag];
+    return kind !== undefined && this.#byTagVersion === this.catalog.version
+      ? kind
+      : this.#lookUp(tag);
+  }
+
+  kindAt(block: number): Kind {
+    return this.kindOfTag(this.heap.tagAt(block));
+  }
+
+  forgetKey(link: number): void {
+    this.toc.removeAround(ROOT.toc, link);
+  }
+
+  assertOpen(): void {
+    if (this.closed) throw new SoilError("closed", `${this.path} is closed; open it again`);
+  }
+
+  assertWritable(): void {
+    if (!this.closed && !this.#readOnly && this.frozen === undefined) return;
+    this.assertOpen();
+    if (this.frozen !== undefined) throw new SoilError("type", this.frozen);
+    throw new SoilError("read-only", `${this.path} is open read-only; open it without readOnly`);
+  }
+
+  assertEditable(id: number): void {
+    this.assertWritable();
+    if (this.lent.length === 0 || !this.lent.includes(id)) return;
+    throw new SoilError(
+      "type",
+      `block #${id} is borrowed; free or reshape it after borrow returns`,
+    );
+  }
+
+  /** Refuses an operation that could move any block, or take its bytes away. */
+  assertIdle(operation: string): void {
+    this.assertOpen();
+    if (this.frozen !== undefined) throw new SoilError("type", this.frozen);
+    if (this.lent.length === 0) return;
+    throw new SoilError("type", `${operation} cannot run inside borrow; call it afterwards`);
+  }
+
+  /** Ends the innermost loan. */
+  takeBack(): void {
+    this.lent.pop();
+    for (const id of this.#reprieved.splice(0)) this.effects.orphan(id);
+  }
+
+  #reap(id: number): void {
+    if (this.lent.includes(id)) this.#reprieved.push(id);
+    else if (this.ownership.isOrphan(id)) this.ownership.free(id);
+  }
+
+  #lookUp(tag: number): Kind {
+    if (this.#byTagVersion !== this.catalog.version) {
+      this.#byTag = this.#byTag.slice(0, RAW_TAG + 1);
+    }
+    this.#byTagVersion = this.catalog.version;
+    return this.#byTag[tag] ??= tag === RAW_TAG
+      ? new RawKind(this, RAW_SPEC)
+      : this.kindOf(this.catalog.specOf(tag));
+  }
+}
+
+export function runtimeOf(handle: Handle): Runtime {
+  return handle[REALM] as Runtime;
+}
