@@ -1,0 +1,183 @@
+// Attributes and _Alignas, and what they do to a type.
+
+import { fail } from "../diagnostics.ts";
+import type { Token } from "../lexer.ts";
+import {
+  isKnownAttribute,
+  LAYOUT_ATTRIBUTES,
+  plainName,
+  REFUSED_ATTRIBUTES,
+} from "./attribute-names.ts";
+import {
+  asInteger,
+  type CType,
+  describeType,
+  DOUBLE,
+  extentOf,
+  FLOAT,
+  floatType,
+  integerType,
+  LONG_DOUBLE,
+  opaqueType,
+} from "./c-types.ts";
+import type { Parser } from "./parser.ts";
+import { complexType } from "./type-words.ts";
+
+/** An attribute that matters to a layout. */
+export interface Attribute {
+  readonly name: string;
+  readonly place: Token;
+  /** The operand of `aligned` or `vector_size`. */
+  readonly bytes?: number;
+  readonly mode?: string;
+}
+
+/** What `aligned` means with no operand. */
+const BIGGEST_ALIGNMENT = 16;
+const GCC_MAX_ALIGNMENT = 2 ** 28;
+
+const INTEGER_MODES = new Map(
+  Object.entries({
+    QI: 1,
+    HI: 2,
+    SI: 4,
+    DI: 8,
+    TI: 16,
+    byte: 1,
+    word: 8,
+    pointer: 8,
+    unwind_word: 8,
+  }),
+);
+const FLOAT_MODES = new Map(
+  Object.entries({
+    H: floatType("_Float16", 2),
+    S: FLOAT,
+    D: DOUBLE,
+    X: LONG_DOUBLE,
+    T: floatType("_Float128", 16),
+  }),
+);
+
+/** Whether `__attribute__` comes next. */
+export function startsAttribute({ cursor }: Parser, ahead = 0): boolean {
+  return cursor.is("__attribute__", ahead) || cursor.is("__attribute", ahead);
+}
+
+/** Whether `[[` comes next. */
+export function startsStandardAttribute({ cursor }: Parser): boolean {
+  return cursor.is("[") && cursor.is("[", 1);
+}
+
+/**
+ * Reads any attributes. Those in `[[ ]]` bind to other things than gcc's own do, except in the few
+ * places where the caller says `anyStyle`.
+ */
+// ("__attribute__" "(" "(" list ")" ")" | "[" "[" list "]" "]")*
+export function attributes(parser: Parser, anyStyle = false): Attribute[] {
+  const { cursor } = parser;
+  const found: Attribute[] = [];
+  for (;;) {
+    const standard = startsStandardAttribute(parser);
+    if (!standard && !startsAttribute(parser)) return found;
+    if (!standard) cursor.next();
+    for (const bracket of standard ? "[[" : "((") cursor.expect(bracket);
+    do {
+      const each = cursor.peek().kind === "name" ? attribute(parser, standard) : undefined;
+      if (each && standard && !anyStyle) fail(each.place, "write this one as __attribute__((...))");
+      if (each) found.push(each);
+    } while (cursor.accept(","));
+    for (const bracket of standard ? "]]" : "))") cursor.expect(bracket);
+  }
+}
+
+// (name "::")? name ("(" arguments ")")?
+function attribute(parser: Parser, standard: boolean): Attribute | undefined {
+  const { cursor } = parser;
+  const prefix = standard && cursor.is(":", 1) ? plainName(cursor.next().text) : undefined;
+  if (prefix !== undefined) { for (const colon of "::") cursor.expect(colon); }
+  const place = cursor.name();
+  const name = plainName(place.text);
+  if (
+    REFUSED_ATTRIBUTES.has(name) &&
+    !(name === "copy" && parser.cursor.is("(") && copiesFunction(parser))
+  ) {
+    fail(place, `the attribute ${name} changes a layout in a way that Soil does not have`);
+  }
+  const applies = LAYOUT_ATTRIBUTES.has(name) && (!standard || prefix === "gnu");
+  if (applies) return { name, place, ...operand(parser, name) };
+  if (!isKnownAttribute(name) || LAYOUT_ATTRIBUTES.has(name)) {
+    parser.warn(place, `the attribute ${name} is not known, and is ignored as gcc ignores it`);
+  }
+  if (cursor.is("(")) cursor.skip();
+  return undefined;
+}
+
+function copiesFunction(parser: Parser): boolean {
+  return parser.valueOf(parser.cursor.peek(1))?.type.kind === "function";
+}
+
+function operand(parser: Parser, name: string): Partial<Attribute> {
+  const { cursor } = parser;
+  if (name === "mode") return { mode: plainName(cursor.parenthesized(() => cursor.name()).text) };
+  if (name !== "vector_size" && (!cursor.is("(") || cursor.is(")", 1))) {
+    if (cursor.is("(")) cursor.skip();
+    return name === "aligned" ? { bytes: BIGGEST_ALIGNMENT } : {};
+  }
+  return { bytes: cursor.parenthesized(() => powerOfTwo(parser)) };
+}
+
+// "_Alignas" "(" (type-name | constant) ")"
+export function alignas(parser: Parser): number | undefined {
+  const place = parser.cursor.next();
+  return parser.cursor.parenthesized(() =>
+    parser.startsType(0) ? extentOf(parser.typeName(), place).align : powerOfTwo(parser)
+  );
+}
+
+/** Zero asks for nothing. */
+function powerOfTwo(parser: Parser): number | undefined {
+  const place = parser.cursor.peek();
+  const value = parser.expressions.integer();
+  if (value < 0n || (value & (value - 1n)) !== 0n) fail(place, `${value} is not a power of two`);
+  if (value > GCC_MAX_ALIGNMENT) fail(place, `${value} is more than gcc allows here`, "limit");
+  return Number(value) || undefined;
+}
+
+/** Whether `packed` is among them. */
+export function isPacked(list: readonly Attribute[]): boolean {
+  return list.some(({ name }) => name === "packed");
+}
+
+/** The operands of each `aligned`. On a type the last counts, and on a member the largest. */
+export function alignments(list: readonly Attribute[]): number[] {
+  return list.flatMap(({ name, bytes }) => name === "aligned" && bytes ? [bytes] : []);
+}
+
+/** `type` after its attributes. With `own`, they are a typedef's, and so can align it. */
+export function applyAttributes(type: CType, list: readonly Attribute[], own: boolean): CType {
+  return list.reduce((result, each) => {
+    if (each.name === "mode") return { ...withMode(result, each), traits: result.traits };
+    if (each.name === "vector_size") return vectorOf(result, each);
+    return own && each.name === "aligned" && each.bytes ? { ...result, align: each.bytes } : result;
+  }, type);
+}
+
+function withMode(type: CType, { mode, place }: Attribute): CType {
+  const size = INTEGER_MODES.get(mode!);
+  const integer = asInteger(type);
+  if (size && integer) return integerType(size, integer.signed);
+  if (size === 8 && type.kind === "pointer") return type;
+  const float = mode!.length === 2 ? FLOAT_MODES.get(mode![0]) : undefined;
+  if (float && mode![1] === "F" && type.kind === "float") return float;
+  if (float && mode![1] === "C" && type.kind === "opaque") return complexType(float, place);
+  return fail(place, `Soil does not know the mode ${mode} of ${describeType(type)}`);
+}
+
+function vectorOf(type: CType, { bytes = 0, place }: Attribute): CType {
+  const scalar = type.kind === "integer" || type.kind === "float";
+  if (!scalar || bytes < type.size) {
+    fail(place, `Soil cannot make a vector of ${bytes} bytes from ${describeType(type)}`);
+  }
+  return opaqueType(`${describeType(type)} vector_size(${bytes})`, bytes, bytes);
+}

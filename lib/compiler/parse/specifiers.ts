@@ -1,0 +1,132 @@
+// The part of a declaration that all its declarators share.
+
+import { fail } from "../diagnostics.ts";
+import type { Token } from "../lexer.ts";
+import {
+  alignas,
+  type Attribute,
+  attributes,
+  startsAttribute,
+  startsStandardAttribute,
+} from "./attributes.ts";
+import { type CType, INT, naturalExtent, type Trait } from "./c-types.ts";
+import { enumSpecifier } from "./enums.ts";
+import type { Parser } from "./parser.ts";
+import { recordSpecifier } from "./records.ts";
+import { traits } from "./traits.ts";
+import { isTypeWord, typeFromWords } from "./type-words.ts";
+
+/** What the specifiers of a declaration say. */
+export interface Specifiers {
+  readonly type: CType;
+  readonly isTypedef: boolean;
+  /** The type is written as a `struct` or `union`, rather than through a typedef. */
+  readonly isWrittenOut: boolean;
+  readonly attributes: readonly Attribute[];
+  readonly traits: readonly Trait[];
+  readonly alignas: readonly number[];
+}
+
+/** Words that say nothing about a layout. */
+export const QUALIFIERS: ReadonlySet<string> = new Set([
+  ...["const", "volatile", "restrict"].flatMap((word) => [word, `__${word}`, `__${word}__`]),
+  ...["__seg_fs", "__seg_gs", "_Nullable", "_Nonnull"],
+]);
+
+const STORAGE = new Set(
+  `typedef extern static auto register inline __inline __inline__ _Noreturn _Thread_local __thread
+  __extension__`.split(/\s+/),
+);
+const TYPEOF = new Set(["typeof", "__typeof", "__typeof__"]);
+const OTHERS = new Set(["struct", "union", "enum", "_Atomic", "_Alignas", "__traits"]);
+
+/** The headers that declare names which people often use without including them. */
+const HEADERS: readonly (readonly [RegExp, string])[] = [
+  [/^soil_\w+_t$/, "soil_spec.h"],
+  [/^u?int\w+_t$/, "stdint.h"],
+  [/^(size|ptrdiff|wchar)_t$/, "stddef.h"],
+  [/^bool$/, "stdbool.h"],
+  [/^alignas$/, "stdalign.h"],
+];
+
+/** Whether specifiers start this many tokens ahead. */
+export function startsSpecifiers(parser: Parser, ahead: number): boolean {
+  const { text } = parser.cursor.peek(ahead);
+  return isTypeWord(text) || QUALIFIERS.has(text) || TYPEOF.has(text) || OTHERS.has(text) ||
+    parser.scope.typedefs.has(text) || startsAttribute(parser, ahead);
+}
+
+// (storage | qualifier | attributes | traits | alignas | type-word | named-type)+
+export function specifiers(parser: Parser, fileLevel = false): Specifiers {
+  const { cursor } = parser;
+  const start = cursor.index;
+  const words: Token[] = [];
+  const notes = { attributes: [] as Attribute[], traits: [] as Trait[], alignas: [] as number[] };
+  const seen = new Set<string>();
+  let named: CType | undefined;
+  for (;;) {
+    const next = cursor.peek();
+    const { text } = next;
+    if (QUALIFIERS.has(text) || STORAGE.has(text) || (text === "_Atomic" && !cursor.is("(", 1))) {
+      seen.add(cursor.next().text);
+    } else if (startsAttribute(parser) || startsStandardAttribute(parser)) {
+      notes.attributes = notes.attributes.concat(attributes(parser, cursor.index === start));
+    } else if (text === "__traits") notes.traits = traits(parser, notes.traits);
+    else if (text === "_Alignas") notes.alignas.push(alignas(parser) ?? 1);
+    else if (isTypeWord(text) && !named) words.push(cursor.next());
+    else if (!named && words.length === 0 && startsSpecifiers(parser, 0)) {
+      seen.add(text);
+      named = cursor.nested(() => namedType(parser));
+    } else if (isTypeWord(text) || OTHERS.has(text)) {
+      fail(next, `'${text}' follows another type; is a ';' missing before it?`);
+    } else break;
+  }
+  if (!fileLevel && seen.has("typedef")) fail(cursor.peek(), "a typedef cannot stand here");
+  const type = named ??
+    (words.length > 0 ? typeFromWords(words) : implied(parser, seen, fileLevel));
+  return {
+    type: seen.has("_Atomic") ? atomic(type) : type,
+    isTypedef: seen.has("typedef"),
+    isWrittenOut: seen.has("struct") || seen.has("union"),
+    ...notes,
+  };
+}
+
+// record | enum | "_Atomic" "(" type-name ")" | "typeof" "(" (type-name | expression) ")" | name
+function namedType(parser: Parser): CType {
+  const { cursor } = parser;
+  if (cursor.is("struct") || cursor.is("union")) return recordSpecifier(parser);
+  if (cursor.is("enum")) return enumSpecifier(parser);
+  return parser.scope.typedefs.get(cursor.next().text) ??
+    cursor.parenthesized(() =>
+      parser.startsType(0) ? parser.typeName() : parser.expressions.expression().type
+    );
+}
+
+/** gcc aligns an atomic object to its size, if the processor can swap that size at once. */
+function atomic(type: CType): CType {
+  const { size = 0, align = 0 } = naturalExtent(type) ?? {};
+  const raised = [2, 4, 8, 16].includes(size) && size > (type.align ?? align);
+  return raised ? { ...type, align: size } : type;
+}
+
+/** Old C leaves out `int`. Anything else with no type is a name that was never declared. */
+function implied(parser: Parser, seen: ReadonlySet<string>, fileLevel: boolean): CType {
+  const { cursor } = parser;
+  const name = cursor.peek();
+  if (name.kind !== "name") cursor.expected("a declaration");
+  const isFunction = fileLevel && cursor.is("(", 1) && !cursor.is("*", 2) && !seen.has("typedef");
+  if (isFunction || (fileLevel && seen.size > 0 && /^[;,=[]$/.test(cursor.peek(1).text))) {
+    parser.warn(name, `${name.text} has no type, and is taken as an int; is a macro missing?`);
+    return INT;
+  }
+  return fail(name, `${name.text} is not a declared type${hint(parser, name.text)}`);
+}
+
+function hint({ scope }: Parser, name: string): string {
+  const tagged = scope.tags.get(name);
+  if (tagged) return `; write '${tagged.keyword} ${name}'`;
+  if (/^(class|namespace|template|using)$/.test(name)) return "; Soil reads C, not C++";
+  const header = HEADERS.find(([pattern]) => pattern.test(name));
+  return header ? `; add #include <${header[1]}>` : "";
+}
