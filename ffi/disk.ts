@@ -38,6 +38,7 @@ export interface DiskFile {
   startSync(at: number, size: number): void;
   /** Makes the contents and the size durable. */
   sync(): void;
+  /** Sets the length of a file that is not mapped. */
   truncate(size: number): void;
   /** Extends the file with zeros that have disk space. False if the file system cannot. */
   allocate(at: number, size: number): boolean;
@@ -46,12 +47,14 @@ export interface DiskFile {
   unlock(at: number): void;
   /**
    * Maps the file privately: stores never reach it. The mapping shows at least its first `shown`
-   * bytes, and spans between `backed` and `reserve`. The file is at least `backed` bytes long, and
-   * can be truncated to that length while the mapping lives.
+   * bytes, and spans between `backed` and `reserve`. The file is at least `backed` bytes long.
    */
   map(shown: number, backed: number, reserve: number): Mapping;
   close(): void;
 }
+
+/** The size of a huge page. */
+export const HUGE_SIZE = 2 ** 21;
 
 /** One contiguous range of address space. */
 export interface Mapping {
@@ -60,8 +63,10 @@ export interface Mapping {
   readonly zeroFrom: number;
   /** A new buffer over a range. It must be detached before `unmap`. */
   buffer(at: number, size: number): ArrayBuffer;
-  /** A hint that all of a range is about to be written. */
+  /** A hint that a range is about to be written. */
   willWrite(at: number, size: number): void;
+  /** Backs an aligned range with a huge page that holds what `fill` gives, or returns false. */
+  makeHuge(at: number, fill: (bytes: Uint8Array) => void): boolean;
   /** A hint that the zeros from `at` on will be filled in order. */
   willFill(at: number): void;
   unmap(): void;

@@ -4,11 +4,16 @@ import process from "node:process";
 import { SoilError } from "../lib/base/errors.ts";
 import type { Disk } from "./disk.ts";
 import { posixDisk } from "./posix.ts";
+import { windowsDisk } from "./windows.ts";
 
-export { codeOf } from "./disk.ts";
+export { codeOf, HUGE_SIZE } from "./disk.ts";
 export type { Disk, DiskFile, LockKind, Mapping, Status } from "./disk.ts";
 
-const BACK_ENDS: Record<string, () => Disk> = { linux: posixDisk, darwin: posixDisk };
+const BACK_ENDS: Record<string, () => Disk> = {
+  linux: posixDisk,
+  darwin: posixDisk,
+  win32: windowsDisk,
+};
 const PROCESSORS = ["x64", "arm64"];
 
 let disk: Disk | undefined;

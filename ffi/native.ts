@@ -99,5 +99,7 @@ export function bufferAt(address: bigint, size: number): ArrayBuffer {
 
 /** Copies bytes to memory that the runtime does not own. */
 export function copyTo(address: bigint, bytes: Uint8Array): void {
-  new Uint8Array(bufferAt(address, bytes.length)).set(bytes);
+  const buffer = bufferAt(address, bytes.length);
+  new Uint8Array(buffer).set(bytes);
+  buffer.transfer(0);
 }

@@ -1,7 +1,8 @@
 // The disk on Linux and macOS.
 
 import fs from "node:fs";
-import { type Disk, type DiskFile, type LockKind, type Mapping, systemError } from "./disk.ts";
+import { type Disk, type DiskFile, HUGE_SIZE, type LockKind, type Mapping } from "./disk.ts";
+import { systemError } from "./disk.ts";
 import { abi, check, fcntl, isMac, lastError, libc, prepareErrors } from "./libc.ts";
 import { bufferAt, copyTo } from "./native.ts";
 import { portableDisk, PortableFile } from "./portable.ts";
@@ -21,6 +22,7 @@ const UNSUPPORTED = ["ENOTSUP", "ENOSYS", "EINVAL", "ENOTTY"];
 const flock = new Uint8Array(32);
 const flockView = new DataView(flock.buffer);
 
+let staging: Uint8Array | undefined;
 let pageSize = 0;
 const pageDown = (at: number) => at - at % pageSize;
 const pageUp = (at: number) => pageDown(at + pageSize - 1);
@@ -54,8 +56,9 @@ class PosixMapping implements Mapping {
   readonly #address: bigint;
 
   constructor(fd: number, shown: number, reserve: number) {
-    this.size = pageUp(reserve);
     this.zeroFrom = pageUp(shown);
+    // Linux aligns a mapping for huge pages if its size is a multiple of theirs.
+    this.size = reserve === shown ? this.zeroFrom : Math.ceil(reserve / HUGE_SIZE) * HUGE_SIZE;
     if (this.size === this.zeroFrom) {
       this.#address = mmap(0n, this.size, PRIVATE, fd);
       return;
@@ -75,6 +78,16 @@ class PosixMapping implements Mapping {
 
   willWrite(at: number, size: number): void {
     advise(this.#address + BigInt(pageDown(at)), size, MADV_POPULATE_WRITE);
+  }
+
+  makeHuge(at: number, fill: (bytes: Uint8Array) => void): boolean {
+    if (isMac) return false;
+    const address = this.#address + BigInt(at), flags = ZEROS | MAP_FIXED;
+    fill(staging ??= new Uint8Array(HUGE_SIZE));
+    if (libc.mmap(address, BigInt(HUGE_SIZE), PROT_READ_WRITE, flags, -1, 0n) === -1n) return false;
+    advise(address, HUGE_SIZE, MADV_HUGEPAGE);
+    copyTo(address, staging);
+    return true;
   }
 
   willFill(at: number): void {

@@ -154,18 +154,18 @@ export class Log {
   /** Writes the frame that makes the commit count. */
   finish(end: number, root: number, sync: boolean): void {
     this.#writeFrame(end, root);
-    if (sync) this.#syncTo(this.#next.at);
+    if (sync) {
+      this.file.sync();
+      this.#durable = this.#next.at;
+    }
     this.#accept();
   }
 
   /** Makes every commit durable. */
   sync(): void {
-    if (this.#durable < this.#tail.at) this.#syncTo(this.#tail.at);
-  }
-
-  #syncTo(at: number): void {
+    if (this.#durable === this.#tail.at) return;
     this.file.sync();
-    this.#durable = at;
+    this.#durable = this.#tail.at;
   }
 
   #writeFrame(end: number, root: number): void {

@@ -37,12 +37,13 @@ export interface Pages {
 /** The heap's bytes, by address. A view that it hands out is good until the heap next grows. */
 export class Memory {
   /** Flags for each page of the first GiB, kept by `Pages`. Bits above WRITABLE are its own. */
-  readonly flags: Uint8Array = new Uint8Array(WINDOW_STRIDE / PAGE_SIZE + 1);
+  flags: Uint8Array;
   #view: DataView;
   #bytes: Buffer;
   readonly #pages: Pages;
 
-  constructor(pages: Pages, first: Window) {
+  constructor(pages: Pages, flags: Uint8Array, first: Window) {
+    this.flags = flags;
     this.#pages = pages;
     this.#view = first.view;
     this.#bytes = first.bytes;

@@ -12,12 +12,16 @@ export const PRIVATE = 16;
 const CHUNK = WINDOW_STRIDE / PAGE_SIZE;
 const CHUNK_BITS = Math.log2(CHUNK);
 
-export class PageFlags {
-  readonly #chunks: (Uint8Array | undefined)[];
+/** A cleared chunk from a closed volume. Allocating one can cost more than the rest of an open. */
+let spare: Uint8Array | undefined;
 
-  /** The first chunk is the one that `Memory` tests. */
-  constructor(first: Uint8Array) {
-    this.#chunks = [first];
+export class PageFlags {
+  /** The chunk that `Memory` tests. Its extra byte is the page after it, and stays zero. */
+  readonly first: Uint8Array = spare ?? new Uint8Array(CHUNK + 1);
+  #chunks: (Uint8Array | undefined)[] = [this.first];
+
+  constructor() {
+    spare = undefined;
   }
 
   get(page: number): number {
@@ -36,7 +40,13 @@ export class PageFlags {
 
   /** Clears every flag, of which none is set from page `last` on. */
   clear(last: number): void {
-    this.#chunks.length = 1;
-    this.#chunks[0]!.fill(0, 0, last);
+    this.#chunks = [this.first.fill(0, 0, last)];
+  }
+
+  /** As `clear`, and gives up `first`, which the caller must no longer use. */
+  release(last: number): void {
+    this.clear(last);
+    this.#chunks = [];
+    spare = this.first;
   }
 }

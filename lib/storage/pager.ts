@@ -267,7 +267,21 @@ export class Pager {
       for (let i = 0; i < count && !bytes; i++) pages.invalidate(first + i);
       return bytes;
     };
-    return writer.checkpoint(atHand, trim ? (size) => pages.renew(size) : undefined);
+    try {
+      return writer.checkpoint(atHand, trim ? () => pages.region.close() : undefined);
+    } finally {
+      if (pages.region.closed) this.#remap();
+    }
+  }
+
+  /** Maps the last commit afresh, where the old mapping can no longer serve. */
+  #remap(): void {
+    try {
+      this.#pages.renew(this.#snapshot.volume.size);
+    } catch (error) {
+      this.#fail(`it could not be mapped again (${(error as Error).message})`);
+      throw error;
+    }
   }
 
   /** Gives back the memory of private pages, which can all be read again. */

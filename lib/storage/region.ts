@@ -16,6 +16,7 @@ export class Region {
   /** From here on, the region is zeros that have never been handed out. */
   #blankFrom: number;
   #escaped = false;
+  #closed = false;
 
   /** Takes the arguments of `DiskFile.map`, and settles for less than `reserve` if it must. */
   constructor(file: File, shown: number, backed: number, reserve: number) {
@@ -23,6 +24,10 @@ export class Region {
     this.#path = file.path;
     this.#reach = backed;
     this.#blankFrom = this.mapping.zeroFrom;
+  }
+
+  get closed(): boolean {
+    return this.#closed;
   }
 
   get reach(): number {
@@ -62,6 +67,8 @@ export class Region {
   }
 
   close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
     for (const buffer of this.#buffers) this.reclaim(buffer);
     const { mapping } = this;
     const unmap = () => this.#escaped ? mapping.abandon() : mapping.unmap();

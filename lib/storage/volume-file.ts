@@ -1,9 +1,9 @@
 // The volume's own file: its header, its pages as of the last checkpoint, and its length.
 
 import { Buffer } from "node:buffer";
-import type { File } from "./file.ts";
+import { type File, quietly } from "./file.ts";
 import { decodeHeader, encodeHeader, type Header, HEADER_COPIES, HEADER_SIZE } from "./format.ts";
-import { headerError, TABLE_PAGE } from "./format.ts";
+import { headerError, TABLE_PAGE, tableEndOf } from "./format.ts";
 import { PAGE_SIZE } from "./memory.ts";
 
 export class VolumeFile {
@@ -71,12 +71,15 @@ export class VolumeFile {
     this.size = size;
   }
 
-  truncate(size: number): void {
-    if (size >= this.size) return;
+  /** Cuts off what follows the table. Windows refuses while any program maps the file. */
+  trim(): void {
+    const size = tableEndOf(this.header);
     this.settle();
-    this.file.truncate(size);
-    this.size = size;
-    this.blankFrom = Math.min(this.blankFrom, size);
+    quietly(() => {
+      this.file.truncate(size);
+      this.size = size;
+      this.blankFrom = Math.min(this.blankFrom, size);
+    });
   }
 
   #copy(index: number): Uint8Array {

@@ -1,20 +1,22 @@
 // The heap as this process sees it: the last commit, mapped privately, with the changes made since.
 // Pages are brought up to date and verified when they are first touched.
 
+import { HUGE_SIZE } from "../../ffi/mod.ts";
 import { SoilError } from "../base/errors.ts";
-import { damaged, HEAP_START } from "./format.ts";
+import { quietly } from "./file.ts";
+import { damaged, FIRST_PAGE, HEAP_START } from "./format.ts";
 import { Memory, PAGE_SIZE, type Pages, READABLE, type Window, WRITABLE } from "./memory.ts";
 import { PageFlags, PRIVATE, STALE, VERIFIED } from "./page-flags.ts";
 import { Region, windowOver } from "./region.ts";
+import { pageOf } from "./runs.ts";
 import type { Snapshot } from "./snapshot.ts";
 import type { Changes } from "./writer.ts";
 
 /** Private copies of committed pages are dropped once there are more than this: 192 MiB. */
 const MAX_PRIVATE_PAGES = 49152;
-/** Huge pages pay only for a heap that has grown this much since it was mapped. */
-const HUGE_GROWTH = 2 ** 21;
-/** After this many pages are written in order, as many more are copied in one call. */
-const STREAK = 32;
+const HUGE_PAGES = HUGE_SIZE / PAGE_SIZE;
+/** Writing this many pages in a row, or one in this many, suggests that more will follow. */
+const STREAK = 64;
 
 const pageAt = (at: number) => Math.floor(at / PAGE_SIZE);
 
@@ -29,14 +31,13 @@ export class WorkingSet implements Pages, Changes {
   loans = 0;
   region: Region;
   readonly #snapshot: Snapshot;
-  readonly #flags: PageFlags;
+  readonly #flags = new PageFlags();
   /** The address space to ask for, or 0 for a reader, whose heap never grows in place. */
   readonly #reserve: number;
   /** Throws if stores are not allowed. */
   readonly #assertWritable: () => void;
   #written: number[] = [];
   #privatePages = 0;
-  #streak = 0;
   #filling = false;
   #closed: (() => SoilError) | undefined;
 
@@ -46,8 +47,7 @@ export class WorkingSet implements Pages, Changes {
     this.#assertWritable = assertWritable;
     this.end = this.newFrom = snapshot.state.end;
     this.region = this.#map(snapshot.volume.size);
-    this.memory = new Memory(this, this.region.window(0));
-    this.#flags = new PageFlags(this.memory.flags);
+    this.memory = new Memory(this, this.#flags.first, this.region.window(0));
   }
 
   get pending(): boolean {
@@ -69,11 +69,9 @@ export class WorkingSet implements Pages, Changes {
     this.#assertInside(at, size);
     const flags = this.#flags, first = pageAt(at), last = pageAt(at + size - 1);
     const known = flags.get(first);
-    for (let page = first; page <= last; page++) this.#require(page);
+    for (let page = first; page <= last; page++) this.#require(page, false);
     // A page that is read twice is worth the fast path, for which the next must be verified too.
-    if ((known & (VERIFIED | READABLE)) === VERIFIED && this.#verify(first + 1)) {
-      flags.set(first, known | READABLE);
-    }
+    if ((known & (VERIFIED | READABLE)) === VERIFIED) this.#speedUp(first);
     return this.region.window(at);
   }
 
@@ -81,7 +79,7 @@ export class WorkingSet implements Pages, Changes {
     this.#assertInside(at, size);
     this.#assertWritable();
     const first = pageAt(at), last = pageAt(at + size - 1);
-    for (let page = first; page <= last; page++) this.#require(page);
+    for (let page = first; page <= last; page++) this.#require(page, true);
     for (let page = first; page <= last; page++) this.#mark(page);
     return this.region.window(at);
   }
@@ -126,7 +124,7 @@ export class WorkingSet implements Pages, Changes {
 
   /** Notes that the last commit has other bytes for a page than the mapping may. */
   invalidate(page: number): void {
-    if (page >= pageAt(HEAP_START) && page < pageAt(this.end)) this.#flags.revoke(page);
+    if (page >= FIRST_PAGE && page < pageAt(this.end)) this.#flags.revoke(page);
   }
 
   /** Maps the last commit afresh, with nothing pending, over a file of at least `backed` bytes. */
@@ -139,7 +137,8 @@ export class WorkingSet implements Pages, Changes {
   close(reason: () => SoilError): void {
     if (this.#closed) return;
     this.#closed = reason;
-    this.#flags.clear(pageAt(this.end));
+    this.#flags.release(pageAt(this.region.reach) + 1);
+    this.memory.flags = new Uint8Array(0);
     this.memory.rebase(windowOver(new ArrayBuffer(0)));
     this.region.close();
     this.#reset();
@@ -162,14 +161,30 @@ export class WorkingSet implements Pages, Changes {
     throw this.#met(damaged(this.#snapshot.volume.file.path, problem));
   }
 
-  #require(page: number): void {
+  #require(page: number, writing: boolean): void {
     let sound;
     try {
+      if (writing && !(this.#flags.get(page) & PRIVATE)) this.#prepare(page);
       sound = this.#verify(page);
     } catch (error) {
       throw this.#met(error as SoilError);
     }
     if (!sound) throw this.#met(this.#snapshot.damage(page));
+  }
+
+  #speedUp(page: number): void {
+    const flags = this.#flags;
+    if (flags.get(page + 1) & VERIFIED || this.#isReadable(page + 1)) {
+      flags.set(page, flags.get(page) | READABLE);
+    }
+  }
+
+  /** Verifies a page that nobody has asked for yet, so nothing about it is an error. */
+  #isReadable(page: number): boolean {
+    if (page >= pageAt(this.newFrom)) return false;
+    let sound = false;
+    quietly(() => sound = this.#verify(page));
+    return sound;
   }
 
   #met(error: SoilError): SoilError {
@@ -194,20 +209,38 @@ export class WorkingSet implements Pages, Changes {
   #mark(page: number): void {
     const flags = this.#flags;
     if (flags.get(page) & WRITABLE) return;
-    this.#streak = this.#written[this.#written.length - 1] === page - 1 ? this.#streak + 1 : 0;
-    if (this.#streak % STREAK === STREAK - 1) this.#copyAhead(page);
-    this.#own(page);
     flags.set(page, flags.get(page) | WRITABLE);
     this.#written.push(page);
   }
 
-  /** One call that copies many pages costs far less than a fault for each. */
-  #copyAhead(first: number): void {
-    const { mapping } = this.region;
-    const last = Math.min(first + STREAK, pageAt(Math.min(this.newFrom, mapping.zeroFrom)));
-    if (last <= first || this.#flags.get(last - 1) & PRIVATE) return;
-    mapping.willWrite(first * PAGE_SIZE, (last - first) * PAGE_SIZE);
-    for (let page = first; page < last; page++) this.#own(page);
+  /** Has a page copied before it is read: copying one that is mapped already flushes the TLB. */
+  #prepare(page: number): void {
+    const first = page - page % HUGE_PAGES;
+    if (this.#isBusy(page) && this.#copyHuge(first)) return;
+    this.region.mapping.willWrite(page * PAGE_SIZE, PAGE_SIZE);
+    this.#own(page);
+  }
+
+  /** Whether the pages around this one are likely to be written too. */
+  #isBusy(page: number): boolean {
+    const written = this.#written, count = written.length;
+    if (count < STREAK) return false;
+    if (written[count - STREAK] === page - STREAK) return true;
+    return count * STREAK >= pageAt(this.end) && !this.bloated;
+  }
+
+  /** Copies many pages into one huge page, at a tenth of the cost of a fault for each. */
+  #copyHuge(first: number): boolean {
+    const last = first + HUGE_PAGES;
+    if (last > pageAt(this.newFrom)) return false;
+    const copied = this.region.mapping.makeHuge(first * PAGE_SIZE, (bytes) => {
+      this.#snapshot.volume.read(first, bytes);
+      for (let page = first; page < last; page++) {
+        if (this.#flags.get(page) & PRIVATE) pageOf(bytes, page - first).set(this.run(page, 1));
+      }
+    });
+    for (let page = first; page < last && copied; page++) this.#own(page);
+    return copied;
   }
 
   #own(page: number): void {
@@ -225,7 +258,7 @@ export class WorkingSet implements Pages, Changes {
       region.widen(size);
       this.memory.rebase(region.window(0));
     }
-    if (!this.#filling && end - region.mapping.zeroFrom >= HUGE_GROWTH) {
+    if (!this.#filling && end - region.mapping.zeroFrom >= HUGE_SIZE) {
       this.#filling = true;
       region.mapping.willFill(this.end);
     }

@@ -119,21 +119,21 @@ export class Writer {
   }
 
   /**
-   * Empties the log into the file, unless a reader holds that off. With `release`, which must get
-   * the mapping out of the way, the file is then trimmed. Returns whether it ran.
+   * Empties the log into the file, unless a reader holds that off. Given a way to
+   * unmap the file, it then trims it. Returns whether it ran.
    */
-  checkpoint(atHand: PagesAtHand, release?: (size: number) => void): boolean {
+  checkpoint(atHand: PagesAtHand, unmap?: () => void): boolean {
     const snapshot = this.#snapshot, { volume } = snapshot;
-    const tableAt = placeTable(snapshot, release !== undefined);
+    const tableAt = placeTable(snapshot, unmap !== undefined);
     const current = volume.header.salt === 0 && tableAt === volume.header.tableAt;
     if (current && volume.size === tableEndOf(volume.header)) return true;
     return this.#guard(() => {
       if (!volume.file.lock(READERS_LOCK, "exclusive")) return false;
       try {
         if (!current) checkpoint(snapshot, tableAt, atHand);
-        if (release && volume.size > tableEndOf(volume.header)) {
-          release(tableEndOf(volume.header));
-          volume.truncate(tableEndOf(volume.header));
+        if (unmap && volume.size > tableEndOf(volume.header)) {
+          unmap();
+          volume.trim();
         }
         return true;
       } finally {

@@ -1,0 +1,171 @@
+// The disk on Windows. A view cannot reach past its file's end without growing the file, so nothing
+// is reserved: a mapping is as long as the file, and a heap that outgrows it moves to a new one.
+
+import { Buffer } from "node:buffer";
+import fs from "node:fs";
+import { toNamespacedPath } from "node:path";
+import { codeOf, type Disk, type DiskFile, type LockKind, type Mapping } from "./disk.ts";
+import { systemError } from "./disk.ts";
+import { check, kernel32, lastError, prepareErrors } from "./kernel32.ts";
+import { bufferAt, copyTo } from "./native.ts";
+import { portableDisk, PortableFile } from "./portable.ts";
+
+const GENERIC_READ = 0x80000000, GENERIC_WRITE = 0x40000000;
+const FILE_SHARE_READ_WRITE_DELETE = 7;
+const OPEN_EXISTING = 3;
+/** Lets a folder be opened. */
+const FILE_FLAG_BACKUP_SEMANTICS = 0x02000000;
+const INVALID_HANDLE_VALUE = -1n;
+const PAGE_READWRITE = 4, PAGE_WRITECOPY = 8;
+const FILE_MAP_COPY = 1, FILE_MAP_WRITE = 2;
+const LOCKFILE_FAIL_IMMEDIATELY = 1, LOCKFILE_EXCLUSIVE_LOCK = 2;
+const FILE_BEGIN = 0;
+const OVERLAPPED_SIZE = 32, OVERLAPPED_OFFSET = 16;
+
+const high = (value: number) => Math.floor(value / 2 ** 32);
+const low = (value: number) => value >>> 0;
+
+function openHandle(path: string, writable: boolean): bigint {
+  const name = Buffer.from(`${toNamespacedPath(path)}\0`, "utf16le");
+  const handle = kernel32.CreateFileW(
+    name,
+    writable ? GENERIC_READ + GENERIC_WRITE : GENERIC_READ,
+    FILE_SHARE_READ_WRITE_DELETE,
+    0n,
+    OPEN_EXISTING,
+    FILE_FLAG_BACKUP_SEMANTICS,
+    0n,
+  );
+  if (handle === INVALID_HANDLE_VALUE) throw systemError(lastError(), "CreateFileW");
+  return handle;
+}
+
+function createSection(file: bigint, size: number, protection: number): bigint {
+  const section = kernel32.CreateFileMappingW(file, 0n, protection, high(size), low(size), 0n);
+  return check(section, "CreateFileMappingW");
+}
+
+/** Maps a file's first bytes. A view at offset 0 meets every allocation granularity. */
+function mapView(file: bigint, size: number, protection: number, access: number): bigint {
+  const section = createSection(file, size, protection);
+  try {
+    const address = kernel32.MapViewOfFileEx(section, access, 0, 0, BigInt(size), 0n);
+    return check(address, "MapViewOfFileEx");
+  } finally {
+    // The view keeps the section alive.
+    kernel32.CloseHandle(section);
+  }
+}
+
+function unmapView(address: bigint): void {
+  check(kernel32.UnmapViewOfFile(address), "UnmapViewOfFile");
+}
+
+function overlappedAt(at: number): Uint8Array {
+  const overlapped = Buffer.alloc(OVERLAPPED_SIZE);
+  overlapped.writeBigUInt64LE(BigInt(at), OVERLAPPED_OFFSET);
+  return overlapped;
+}
+
+function privateView(file: bigint, size: number): Mapping {
+  const address = mapView(file, size, PAGE_WRITECOPY, FILE_MAP_COPY);
+  return {
+    size,
+    zeroFrom: size,
+    buffer: (at, length) => bufferAt(address + BigInt(at), length),
+    willWrite() {},
+    makeHuge: () => false,
+    willFill() {},
+    unmap: () => unmapView(address),
+    // No call swaps a view for other memory in one step, so it stays. Stores to it go nowhere.
+    abandon() {},
+  };
+}
+
+/** A runtime does not tell the handle behind a descriptor, so the file is opened a second time. */
+class WindowsFile extends PortableFile implements DiskFile {
+  readonly #handle: bigint;
+
+  constructor(fd: number, path: string, writable: boolean) {
+    super(fd);
+    try {
+      this.#handle = openHandle(path, writable);
+    } catch (error) {
+      fs.closeSync(fd);
+      throw error;
+    }
+  }
+
+  writeThrough(bytes: Uint8Array, at: number): void {
+    const address = mapView(this.#handle, at + bytes.length, PAGE_READWRITE, FILE_MAP_WRITE);
+    try {
+      copyTo(address + BigInt(at), bytes);
+      check(
+        kernel32.FlushViewOfFile(address + BigInt(at), BigInt(bytes.length)),
+        "FlushViewOfFile",
+      );
+    } finally {
+      unmapView(address);
+    }
+    this.sync();
+  }
+
+  startSync(): void {}
+
+  sync(): void {
+    check(kernel32.FlushFileBuffers(this.#handle), "FlushFileBuffers");
+  }
+
+  override truncate(size: number): void {
+    check(
+      kernel32.SetFilePointerEx(this.#handle, BigInt(size), 0n, FILE_BEGIN),
+      "SetFilePointerEx",
+    );
+    check(kernel32.SetEndOfFile(this.#handle), "SetEndOfFile");
+  }
+
+  /** SetEndOfFile is not for a mapped file. A longer section grows it, and allocates the space. */
+  allocate(at: number, size: number): boolean {
+    kernel32.CloseHandle(createSection(this.#handle, at + size, PAGE_READWRITE));
+    return true;
+  }
+
+  lock(at: number, kind: LockKind): boolean {
+    const flags = LOCKFILE_FAIL_IMMEDIATELY | (kind === "exclusive" ? LOCKFILE_EXCLUSIVE_LOCK : 0);
+    if (kernel32.LockFileEx(this.#handle, flags, 0, 1, 0, overlappedAt(at)) !== 0) return true;
+    const code = lastError();
+    if (code === "EAGAIN") return false;
+    throw systemError(code, "LockFileEx");
+  }
+
+  unlock(at: number): void {
+    check(kernel32.UnlockFileEx(this.#handle, 0, 1, 0, overlappedAt(at)), "UnlockFileEx");
+  }
+
+  map(_shown: number, backed: number): Mapping {
+    return privateView(this.#handle, backed);
+  }
+
+  override close(): void {
+    kernel32.CloseHandle(this.#handle);
+    super.close();
+  }
+}
+
+/** NTFS flushes a folder that is opened for writing. Where that is refused, nothing else can. */
+function syncFolder(folder: string): void {
+  let handle;
+  try {
+    handle = openHandle(folder, true);
+    check(kernel32.FlushFileBuffers(handle), "FlushFileBuffers");
+  } catch (error) {
+    if (!["EACCES", "EBUSY", "EINVAL", "ENOTSUP"].includes(codeOf(error) ?? "")) throw error;
+  } finally {
+    if (handle !== undefined) kernel32.CloseHandle(handle);
+  }
+}
+
+export function windowsDisk(): Disk {
+  prepareErrors();
+  return portableDisk((fd, path, writable) => new WindowsFile(fd, path, writable), syncFolder);
+}
