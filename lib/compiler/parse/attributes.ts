@@ -10,15 +10,16 @@ import {
 } from "./attribute-names.ts";
 import {
   asInteger,
+  BIGGEST_ALIGNMENT,
   type CType,
   describeType,
   DOUBLE,
-  extentOf,
   FLOAT,
   floatType,
   integerType,
   LONG_DOUBLE,
   opaqueType,
+  standardAlign,
 } from "./c-types.ts";
 import type { Parser } from "./parser.ts";
 import { complexType } from "./type-words.ts";
@@ -32,8 +33,6 @@ export interface Attribute {
   readonly mode?: string;
 }
 
-/** What `aligned` means with no operand. */
-const BIGGEST_ALIGNMENT = 16;
 const GCC_MAX_ALIGNMENT = 2 ** 28;
 
 const INTEGER_MODES = new Map(
@@ -98,10 +97,7 @@ function attribute(parser: Parser, standard: boolean): Attribute | undefined {
   if (prefix !== undefined) { for (const colon of "::") cursor.expect(colon); }
   const place = cursor.name();
   const name = plainName(place.text);
-  if (
-    REFUSED_ATTRIBUTES.has(name) &&
-    !(name === "copy" && parser.cursor.is("(") && copiesFunction(parser))
-  ) {
+  if (REFUSED_ATTRIBUTES.has(name)) {
     fail(place, `the attribute ${name} changes a layout in a way that Soil does not have`);
   }
   const applies = LAYOUT_ATTRIBUTES.has(name) && (!standard || prefix === "gnu");
@@ -111,10 +107,6 @@ function attribute(parser: Parser, standard: boolean): Attribute | undefined {
   }
   if (cursor.is("(")) cursor.skip();
   return undefined;
-}
-
-function copiesFunction(parser: Parser): boolean {
-  return parser.valueOf(parser.cursor.peek(1))?.type.kind === "function";
 }
 
 function operand(parser: Parser, name: string): Partial<Attribute> {
@@ -131,7 +123,7 @@ function operand(parser: Parser, name: string): Partial<Attribute> {
 export function alignas(parser: Parser): number | undefined {
   const place = parser.cursor.next();
   return parser.cursor.parenthesized(() =>
-    parser.startsType(0) ? extentOf(parser.typeName(), place).align : powerOfTwo(parser)
+    parser.startsType(0) ? standardAlign(parser.typeName(), place) : powerOfTwo(parser)
   );
 }
 

@@ -49,6 +49,8 @@ export interface CRecord extends Tagged {
     readonly layout: RecordLayout;
     /** Each member's first bit. */
     readonly positions: readonly number[];
+    /** An attribute or _Alignas speaks of its alignment, or of a member's. */
+    readonly askedAlign: boolean;
   };
 }
 
@@ -61,6 +63,12 @@ export interface CEnum extends Tagged {
 /** What a typedef can add to any type. */
 interface Variant {
   readonly align?: number;
+  /** The bits of QUALIFIERS. */
+  readonly qualifiers?: number;
+  /** What stands in for `align` when a qualified type is an array's element. */
+  readonly elementAlign?: number;
+  /** The alignment of a struct before a typedef made another of it. */
+  readonly bareAlign?: number;
   readonly traits?: readonly Trait[];
   /** How many pointers, arrays and functions it is made through. */
   readonly depth?: number;
@@ -124,6 +132,9 @@ export const FLOAT: CType = floatType("float", 4);
 export const DOUBLE: CType = floatType("double", 8);
 export const LONG_DOUBLE: CType = floatType("long double", 16);
 
+/** The alignment of the strictest scalar, and what `aligned` means with no operand. */
+export const BIGGEST_ALIGNMENT = 16;
+
 const POINTER: Extent = { size: 8, align: 8 };
 const INTEGER_NAMES: Record<number, string> = {
   1: "char",
@@ -140,7 +151,8 @@ export function derivedType(kind: "pointer" | "function", of: CType, place: Plac
 
 /** An array. With no length it is incomplete, and takes no room as a last member. */
 export function arrayType(of: CType, length: number | undefined, place: Place): CType {
-  const element = extentOf(of, place);
+  const { qualifiers, elementAlign } = of;
+  const element = extentOf(qualifiers ? { ...of, align: elementAlign } : of, place);
   if (element.size % element.align !== 0) {
     fail(
       place,
@@ -149,7 +161,7 @@ export function arrayType(of: CType, length: number | undefined, place: Place): 
   }
   checkSize(Math.max(element.size, 1) * (length ?? 0), place);
   const extent = { size: element.size * (length ?? 0), align: element.align };
-  return { kind: "array", of, length, extent, depth: deeper(of, place) };
+  return { kind: "array", of, length, extent, qualifiers, depth: deeper(of, place) };
 }
 
 /** Refuses an absurd size. */
@@ -167,6 +179,18 @@ export function extentOf(type: CType, place: Place): Extent {
   const natural = isFlexible(type) ? undefined : naturalExtent(type);
   if (!natural) fail(place, `the size of ${describeType(type)} is not known here`);
   return { size: natural.size, align: type.align ?? natural.align };
+}
+
+/** What _Alignof gives. Unlike __alignof__, it passes 16 only where a header asked for that. */
+export function standardAlign(type: CType, place: Place): number {
+  return Math.min(extentOf(type, place).align, hasAskedAlign(type) ? Infinity : BIGGEST_ALIGNMENT);
+}
+
+/** Whether an attribute or _Alignas speaks of the alignment of `type` or of a part of it. */
+export function hasAskedAlign(type: CType): boolean {
+  if (type.align !== undefined || type.bareAlign !== undefined) return true;
+  if (type.kind === "array") return hasAskedAlign(type.of);
+  return type.kind === "record" && type.entity.body!.askedAlign;
 }
 
 /** Whether `type` is an array of no stated length. */

@@ -11,7 +11,8 @@ import {
 } from "./attributes.ts";
 import { arrayType, type CType, derivedType, type Trait, withTraits } from "./c-types.ts";
 import type { Parser } from "./parser.ts";
-import { QUALIFIERS, type Specifiers, specifiers } from "./specifiers.ts";
+import { QUALIFIERS } from "./qualifiers.ts";
+import { type Specifiers, specifiers } from "./specifiers.ts";
 import { traits } from "./traits.ts";
 
 /** One declared thing, with what its specifiers say of it too. */
@@ -98,7 +99,7 @@ function shape(parser: Parser, position: Position): Shape {
 
 function acceptQualifier({ cursor }: Parser): boolean {
   const { text } = cursor.peek();
-  return (QUALIFIERS.has(text) || text === "_Atomic") && cursor.accept(text);
+  return QUALIFIERS.has(text) && cursor.accept(text);
 }
 
 /** Attributes inside a declarator belong to the type derived so far. */

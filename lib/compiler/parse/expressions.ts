@@ -24,6 +24,7 @@ import {
   integerType,
   LONG,
   SIZE_T,
+  standardAlign,
 } from "./c-types.ts";
 import { charLiteral, numberLiteral, stringLiteral } from "./literals.ts";
 import { selectMember } from "./members.ts";
@@ -41,7 +42,7 @@ const PRECEDENCE = new Map(
     .flatMap((level, i) => level.split(" ").map((operator) => [operator, i + 1] as const)),
 );
 const PREFIXES = new Set(["+", "-", "~", "!", "*", "&"]);
-const ALIGNOF = new Set(["_Alignof", "__alignof__", "__alignof", "alignof"]);
+const MEASURES = new Set(["sizeof", "_Alignof", "__alignof__", "__alignof", "alignof"]);
 
 /** With no context it reads an #if, where there are no types and every integer has 64 bits. */
 export class Expressions {
@@ -121,14 +122,11 @@ export class Expressions {
     const first = cursor.peek();
     if (PREFIXES.has(first.text)) return unary(cursor.next(), operand(), this.#int);
     if (cursor.accept("__extension__")) return operand();
-    if (first.text === "sizeof" || ALIGNOF.has(first.text)) {
+    if (MEASURES.has(first.text)) {
       cursor.next();
-      const cast = this.#parenthesizedType();
-      const { type, align }: Value = cast
-        ? this.#compoundLiteral(cast) ?? { type: cast }
-        : operand();
-      const bytes = first.text === "sizeof" ? sizeOf(type, first) : align ?? alignOf(type, first);
-      return { type: SIZE_T, value: BigInt(bytes) };
+      const type = this.#parenthesizedType();
+      const measured = type ? this.#compoundLiteral(type) ?? { type } : operand();
+      return { type: SIZE_T, value: BigInt(measure(first, measured)) };
     }
     const type = this.#parenthesizedType();
     if (type) return this.#compoundLiteral(type) ?? convert(operand(), type);
@@ -207,6 +205,11 @@ export class Expressions {
   }
 }
 
-function alignOf(type: CType, place: Token): number {
-  return type.kind === "void" || type.kind === "function" ? 1 : extentOf(type, place).align;
+function measure(operator: Token, { type, align }: Value): number {
+  const sizeless = type.kind === "void" || type.kind === "function";
+  if (operator.text === "sizeof" || sizeless) return sizeOf(type, operator);
+  if (align !== undefined) return align;
+  return operator.text.startsWith("__")
+    ? extentOf(type, operator).align
+    : standardAlign(type, operator);
 }

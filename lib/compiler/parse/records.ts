@@ -11,6 +11,7 @@ import {
   type CType,
   describeType,
   extentOf,
+  hasAskedAlign,
   isFlexible,
   naturalExtent,
   withTraits,
@@ -53,7 +54,9 @@ function complete(record: CRecord, members: readonly CMember[], layout: RecordLa
   const slots = members.map((member) => ({ ...member, spec: naturalExtent(member.type)! }));
   const { size, align, positions } = layOut(record.keyword, slots, layout);
   checkSize(size, record.place);
-  record.body = { members, layout, size, align, positions };
+  const askedAlign = layout.aligned !== undefined ||
+    members.some(({ aligned, type }) => aligned !== undefined || hasAskedAlign(type));
+  record.body = { members, layout, size, align, positions, askedAlign };
 }
 
 // (";" | static-assert | specifiers (declarator ("," declarator)*)? ";")* "}"

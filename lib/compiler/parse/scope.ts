@@ -79,6 +79,6 @@ export class Scope {
       body: { ...body, align, layout },
     };
     this.records.push(entity);
-    return { kind: "record", entity };
+    return { ...type, entity, bareAlign: type.bareAlign ?? body.align };
   }
 }

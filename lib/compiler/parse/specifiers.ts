@@ -9,9 +9,10 @@ import {
   startsAttribute,
   startsStandardAttribute,
 } from "./attributes.ts";
-import { type CType, INT, naturalExtent, type Trait } from "./c-types.ts";
+import { type CType, INT, type Trait } from "./c-types.ts";
 import { enumSpecifier } from "./enums.ts";
 import type { Parser } from "./parser.ts";
+import { QUALIFIERS, qualify } from "./qualifiers.ts";
 import { recordSpecifier } from "./records.ts";
 import { traits } from "./traits.ts";
 import { isTypeWord, typeFromWords } from "./type-words.ts";
@@ -27,18 +28,12 @@ export interface Specifiers {
   readonly alignas: readonly number[];
 }
 
-/** Words that say nothing about a layout. */
-export const QUALIFIERS: ReadonlySet<string> = new Set([
-  ...["const", "volatile", "restrict"].flatMap((word) => [word, `__${word}`, `__${word}__`]),
-  ...["__seg_fs", "__seg_gs", "_Nullable", "_Nonnull"],
-]);
-
 const STORAGE = new Set(
   `typedef extern static auto register inline __inline __inline__ _Noreturn _Thread_local __thread
   __extension__`.split(/\s+/),
 );
 const TYPEOF = new Set(["typeof", "__typeof", "__typeof__"]);
-const OTHERS = new Set(["struct", "union", "enum", "_Atomic", "_Alignas", "__traits"]);
+const OTHERS = new Set(["struct", "union", "enum", "_Alignas", "__traits"]);
 
 /** The headers that declare names which people often use without including them. */
 const HEADERS: readonly (readonly [RegExp, string])[] = [
@@ -64,10 +59,11 @@ export function specifiers(parser: Parser, fileLevel = false): Specifiers {
   const notes = { attributes: [] as Attribute[], traits: [] as Trait[], alignas: [] as number[] };
   const seen = new Set<string>();
   let named: CType | undefined;
+  let isWrittenOut = false;
   for (;;) {
     const next = cursor.peek();
     const { text } = next;
-    if (QUALIFIERS.has(text) || STORAGE.has(text) || (text === "_Atomic" && !cursor.is("(", 1))) {
+    if (STORAGE.has(text) || (QUALIFIERS.has(text) && !(text === "_Atomic" && cursor.is("(", 1)))) {
       seen.add(cursor.next().text);
     } else if (startsAttribute(parser) || startsStandardAttribute(parser)) {
       notes.attributes = notes.attributes.concat(attributes(parser, cursor.index === start));
@@ -75,7 +71,7 @@ export function specifiers(parser: Parser, fileLevel = false): Specifiers {
     else if (text === "_Alignas") notes.alignas.push(alignas(parser) ?? 1);
     else if (isTypeWord(text) && !named) words.push(cursor.next());
     else if (!named && words.length === 0 && startsSpecifiers(parser, 0)) {
-      seen.add(text);
+      if (text === "struct" || text === "union") isWrittenOut = true;
       named = cursor.nested(() => namedType(parser));
     } else if (isTypeWord(text) || OTHERS.has(text)) {
       fail(next, `'${text}' follows another type; is a ';' missing before it?`);
@@ -85,9 +81,9 @@ export function specifiers(parser: Parser, fileLevel = false): Specifiers {
   const type = named ??
     (words.length > 0 ? typeFromWords(words) : implied(parser, seen, fileLevel));
   return {
-    type: seen.has("_Atomic") ? atomic(type) : type,
+    type: qualify(type, seen),
     isTypedef: seen.has("typedef"),
-    isWrittenOut: seen.has("struct") || seen.has("union"),
+    isWrittenOut,
     ...notes,
   };
 }
@@ -97,17 +93,10 @@ function namedType(parser: Parser): CType {
   const { cursor } = parser;
   if (cursor.is("struct") || cursor.is("union")) return recordSpecifier(parser);
   if (cursor.is("enum")) return enumSpecifier(parser);
-  return parser.scope.typedefs.get(cursor.next().text) ??
-    cursor.parenthesized(() =>
-      parser.startsType(0) ? parser.typeName() : parser.expressions.expression().type
-    );
-}
-
-/** gcc aligns an atomic object to its size, if the processor can swap that size at once. */
-function atomic(type: CType): CType {
-  const { size = 0, align = 0 } = naturalExtent(type) ?? {};
-  const raised = [2, 4, 8, 16].includes(size) && size > (type.align ?? align);
-  return raised ? { ...type, align: size } : type;
+  const { text } = cursor.next();
+  const operand = () =>
+    parser.startsType(0) ? parser.typeName() : parser.expressions.expression().type;
+  return parser.scope.typedefs.get(text) ?? qualify(cursor.parenthesized(operand), [text]);
 }
 
 /** Old C leaves out `int`. Anything else with no type is a name that was never declared. */
