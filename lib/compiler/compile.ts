@@ -2,8 +2,8 @@
 
 import { fileURLToPath } from "node:url";
 import { SoilError } from "../base/errors.ts";
+import { describe } from "../base/quote.ts";
 import { namedSpecsIn } from "../schema/embedding.ts";
-import { show } from "../schema/registry.ts";
 import type { Spec } from "../schema/spec.ts";
 import { headline, type Place, type Warn } from "./diagnostics.ts";
 import { Lowering } from "./lower.ts";
@@ -60,7 +60,7 @@ function paths(given: Path | readonly Path[]): string[] {
   return [given].flat().map((path) => {
     if (path instanceof URL && path.protocol === "file:") return fileURLToPath(path);
     if (typeof path === "string") return path.startsWith("file://") ? fileURLToPath(path) : path;
-    throw new SoilError("type", `a path must be a string or a file URL, not ${show(path)}`);
+    throw new SoilError("type", `a path must be a string or a file URL, not ${describe(path)}`);
   });
 }
 
@@ -70,7 +70,10 @@ function definitions(define: NonNullable<CompileOptions["define"]>): string {
     : Object.entries(define).map(([name, v]) => `${name}=${typeof v === "boolean" ? +v : v}`);
   return list.map((each) => {
     if (typeof each !== "string" || /[\r\n]|\\\s*$/.test(each)) {
-      throw new SoilError("spec", `a macro to define must be one line, NAME=VALUE: ${show(each)}`);
+      throw new SoilError(
+        "spec",
+        `a macro to define must be one line, NAME=VALUE: ${describe(each)}`,
+      );
     }
     return `#define ${each.includes("=") ? each.replace("=", " ") : `${each} 1`}\n`;
   }).join("");

@@ -2,7 +2,7 @@
 // they reach the module only as quoted strings or as checked identifiers.
 
 import { namedSpecsIn } from "../schema/embedding.ts";
-import { enumIdentity } from "../schema/identity.ts";
+import { enumIdentity } from "../schema/fingerprint.ts";
 import { declarationOf, type Member } from "../schema/record.ts";
 import { isNamed, isRecord, type Spec, type TraitValue } from "../schema/spec.ts";
 import { enumStorage } from "../schema/types.ts";

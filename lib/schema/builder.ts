@@ -1,12 +1,13 @@
 // The `t` builder. builder-types.ts says what TypeScript infers from each call.
 
+import { describe } from "../base/quote.ts";
 import type { BitTraits, Builder, RecordOptions } from "./builder-types.ts";
 import { embeddedSpecs } from "./embedding.ts";
 import type { MemberLayout, RecordLayout } from "./layout.ts";
 import { type Declaration, type Member, recordSpec } from "./record.ts";
-import { checkSpec, isSpec, NO_TRAITS, refuse, retrait, show } from "./registry.ts";
+import { checkSpec, isSpec, NO_TRAITS, refuse, retrait } from "./registry.ts";
 import { type ContainerKind, isNamed, type Spec, type Traits } from "./spec.ts";
-import { mergeTraits } from "./traits.ts";
+import { checkTraits } from "./traits.ts";
 import * as types from "./types.ts";
 import type { Fields } from "./values.ts";
 
@@ -16,7 +17,7 @@ const unnamed = new WeakSet<object>();
 let unnamedCount = 0;
 
 function splitBits(written: BitTraits = NO_TRAITS): [bits: number | undefined, rest: Traits] {
-  const { bits, ...rest } = mergeTraits(written) as BitTraits;
+  const { bits, ...rest } = checkTraits(written) as BitTraits;
   return [bits, rest];
 }
 
@@ -55,7 +56,7 @@ function entries<T>(what: string, object: Readonly<Record<string, T>>): [string,
   if (typeof object === "object" && object !== null && !Array.isArray(object) && !isSpec(object)) {
     return Object.entries(object);
   }
-  return refuse(`${what} must be an object with one key for each, not ${show(object)}`);
+  return refuse(`${what} must be an object with one key for each, not ${describe(object)}`);
 }
 
 function declare(head: Omit<Declaration, "members">, fields: Fields, layout: RecordLayout): Spec {
@@ -71,16 +72,25 @@ function declare(head: Omit<Declaration, "members">, fields: Fields, layout: Rec
 }
 
 function record(kind: Declaration["kind"]) {
-  return (name: string | Fields, second?: object, traits?: Traits, options?: RecordOptions) =>
+  return (
+    name: string | Fields,
+    second?: object,
+    traits = NO_TRAITS,
+    options: RecordOptions = {},
+  ) =>
     typeof name === "string"
-      ? declare({ kind, name, traits, aliases: options?.aliases }, second as Fields, options ?? {})
+      ? declare(
+        { kind, name, traits: checkTraits(traits), aliases: options.aliases },
+        second as Fields,
+        options,
+      )
       : declare({ kind }, name, second ?? {});
 }
 
 function ref(to?: string | Spec | Traits, traits: Traits = NO_TRAITS): Spec {
   if (isSpec(to) && !isNamed(to)) refuse(`a ref can name only a struct or union, not ${to.name}`);
   const target = typeof to === "string" ? { to } : isSpec(to) ? { to: to.name } : to ?? NO_TRAITS;
-  return finish(types.simpleSpec("ref"), mergeTraits(traits, target));
+  return finish(types.simpleSpec("ref"), { ...checkTraits(traits), ...checkTraits(target) });
 }
 
 function simple(kind: types.SimpleKind) {
@@ -115,7 +125,7 @@ const untyped: Record<keyof Builder, unknown> = {
   bigint: simple("bigint"),
   ref,
   chars: (length: number, traits: Traits = NO_TRAITS) =>
-    finish(types.charsSpec(length), mergeTraits({ zterm: true }, traits)),
+    finish(types.charsSpec(length), { ...checkTraits(traits), zterm: traits.zterm ?? true }),
   enum: (name: string, values: Record<string, number | bigint>, traits?: Traits, of?: Spec) =>
     finish(types.enumSpec(name, entries("an enum's members", values), of), traits),
   opaque: (name: string, size: number, align: number, traits?: Traits) =>

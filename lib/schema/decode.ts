@@ -2,10 +2,10 @@
 // and is laid out afresh, so a stored offset is only ever compared, never used.
 
 import { SoilError } from "../base/errors.ts";
+import { describe } from "../base/quote.ts";
 import { holdsItself } from "./embedding.ts";
-import { layOut } from "./layout.ts";
-import { type Declaration, type Member, recordSpec } from "./record.ts";
-import { refuse, show } from "./registry.ts";
+import { type Declaration, declarationOf, type Member, recordSpec } from "./record.ts";
+import { refuse } from "./registry.ts";
 import { isContainerKind, isRecord, MAX_DEPTH, type Spec, type Traits } from "./spec.ts";
 import * as types from "./types.ts";
 
@@ -33,7 +33,7 @@ class Decoder {
 
   constructor(entries: readonly unknown[]) {
     for (const each of entries.filter(isDefinition)) {
-      if (this.#definitions.has(each.name)) refuse(`two specs are named ${show(each.name)}`);
+      if (this.#definitions.has(each.name)) refuse(`two specs are named ${describe(each.name)}`);
       this.#definitions.set(each.name, each);
     }
   }
@@ -41,7 +41,7 @@ class Decoder {
   named(name: unknown, depth: number): Spec {
     const known = this.#named.get(name);
     if (known !== undefined) return known ?? refuse(holdsItself(text(name)));
-    const json = this.#definitions.get(name) ?? refuse(`there is no spec ${show(name)}`);
+    const json = this.#definitions.get(name) ?? refuse(`there is no spec ${describe(name)}`);
     this.#named.set(name, null);
     const spec = this.#record(json, text(name), depth);
     this.#named.set(name, spec);
@@ -61,7 +61,7 @@ class Decoder {
 
   #shape(json: Entry, depth: number): Spec {
     if (json.same !== undefined) {
-      return this.#shared.get(json.same) ?? refuse(`no type has the id ${show(json.same)}`);
+      return this.#shared.get(json.same) ?? refuse(`no type has the id ${describe(json.same)}`);
     }
     const kind = text(json.kind);
     const part = (value: unknown) => this.type(value, depth + 1);
@@ -85,20 +85,25 @@ class Decoder {
       ...attributes(json),
     };
     const spec = recordSpec(declaration);
-    const { positions } = layOut(declaration.kind, declaration.members, declaration);
+    const { positions } = declarationOf(spec);
     const moved = fields.some((f, i) => (f.bitOffset ?? number(f.offset) * 8) !== positions[i]);
     if (moved || json.size !== spec.size || json.align !== spec.align) {
-      refuse(`the size or offsets of ${show(spec.name)} do not follow from its fields`);
+      refuse(`the size or offsets of ${describe(spec.name)} do not follow from its fields`);
     }
     return spec;
   }
 
   #member(json: Entry, depth: number): Member {
+    const { packed, aligned, typeAlign, traits } = attributes(json);
+    const [name, bits] = [optional(json.name, text), optional(json.bitWidth, number)];
     return {
-      name: optional(json.name, text),
+      name,
       spec: this.type(json.type, depth + 1),
-      bits: optional(json.bitWidth, number),
-      ...attributes(json),
+      bits,
+      packed,
+      aligned,
+      typeAlign,
+      traits,
     };
   }
 }
@@ -126,7 +131,7 @@ function leaf(kind: string, json: Entry): Spec {
 }
 
 function simple(kind: string): Spec {
-  return types.isSimpleKind(kind) ? types.simpleSpec(kind) : refuse(`no kind is ${show(kind)}`);
+  return types.isSimpleKind(kind) ? types.simpleSpec(kind) : refuse(`no kind is ${describe(kind)}`);
 }
 
 function attributes(json: Entry) {
@@ -139,7 +144,9 @@ function attributes(json: Entry) {
 }
 
 function traits(json: unknown): Traits {
-  const entries = Object.entries(entry(json)).map(([name, each]) => [name, value(each)]);
+  const written = entry(json);
+  if (Object.values(written).every((each) => typeof each !== "object")) return written as Traits;
+  const entries = Object.entries(written).map(([name, each]) => [name, value(each)]);
   return Object.fromEntries(entries);
 }
 
@@ -172,5 +179,5 @@ function number(json: unknown): number {
 }
 
 function expected(what: string, json: unknown): never {
-  return refuse(`expected ${what}, not ${show(json)}`);
+  return refuse(`expected ${what}, not ${describe(json)}`);
 }

@@ -1,8 +1,9 @@
 // The named structs inside a spec. Each walk visits a spec once, however often it is embedded.
 
+import { describe } from "../base/quote.ts";
 import { sameSpec } from "./identity.ts";
 import { declarationOf, recordSpec } from "./record.ts";
-import { refuse, show } from "./registry.ts";
+import { refuse } from "./registry.ts";
 import { hasElements, isNamed, isRecord, type Spec } from "./spec.ts";
 import { withParts, withTraits } from "./types.ts";
 
@@ -31,7 +32,7 @@ export function namedSpecsIn(roots: readonly Spec[]): Spec[] {
     if (!earlier && named.has(spec.name)) refuse(holdsItself(spec.name));
     if (!earlier) named.set(spec.name, spec);
     else if (!sameSpec(earlier, spec)) {
-      refuse(`two different specs are named ${show(spec.name)}; rename one`);
+      refuse(`two different specs are named ${describe(spec.name)}; rename one`);
     }
   };
   roots.forEach(visit);
@@ -40,7 +41,7 @@ export function namedSpecsIn(roots: readonly Spec[]): Spec[] {
 
 /** The message for a struct that is a part of itself. */
 export function holdsItself(name: string): string {
-  return `${show(name)} holds itself; hold refs to it instead`;
+  return `${describe(name)} holds itself; hold refs to it instead`;
 }
 
 /**

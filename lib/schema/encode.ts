@@ -5,10 +5,11 @@
 // with an "id", and after that as { "same": id }. A struct is written as it was declared; its
 // size and offsets are there to be read, and for the decoder to check.
 
-import { enumIdentity, sameSpec } from "./identity.ts";
-import { layOut } from "./layout.ts";
+import { describe } from "../base/quote.ts";
+import { enumIdentity } from "./fingerprint.ts";
+import { sameSpec } from "./identity.ts";
 import { declarationOf, type Member } from "./record.ts";
-import { NO_TRAITS, refuse, show } from "./registry.ts";
+import { NO_TRAITS, refuse } from "./registry.ts";
 import { isNamed, isRecord, type Spec, type Traits, type TraitValue } from "./spec.ts";
 import { isSimpleKind } from "./types.ts";
 
@@ -30,7 +31,7 @@ class Encoder {
 
   constructor(specs: readonly Spec[]) {
     for (const spec of specs.filter(isNamed)) {
-      if (this.#named.has(spec.name)) refuse(`two specs are named ${show(spec.name)}`);
+      if (this.#named.has(spec.name)) refuse(`two specs are named ${describe(spec.name)}`);
       this.#named.set(spec.name, spec);
     }
   }
@@ -39,7 +40,7 @@ class Encoder {
   definition(spec: Spec): JsonObject {
     const listed = this.#named.get(spec.name);
     if (!listed || !sameSpec(listed, spec)) {
-      refuse(`${show(spec.name)} is embedded, but missing from the list or different there`);
+      refuse(`${describe(spec.name)} is embedded, but missing from the list or different there`);
     }
     const json = this.#definitions.get(spec.name) ?? this.#record(listed);
     this.#definitions.set(spec.name, json);
@@ -69,9 +70,9 @@ class Encoder {
   }
 
   #record(spec: Spec): JsonObject {
-    const declaration = declarationOf(spec);
-    const { name, kind, members, packed, pack, aligned, typeAlign } = declaration;
-    const { positions } = layOut(kind, members, declaration);
+    const { name, kind, members, positions, packed, pack, aligned, typeAlign } = declarationOf(
+      spec,
+    );
     return compact({
       name,
       aliases: spec.aliases.length > 0 ? [...spec.aliases] : undefined,

@@ -1,58 +1,57 @@
-// When two specs are the same. Volumes store fingerprints, so what goes into one must not change.
+// When two specs are the same. Opening a volume asks this, so it builds and hashes nothing.
 
-import { createHash } from "node:crypto";
 import type { Field, Spec, Traits } from "./spec.ts";
 
-const DIGEST_LENGTH = 32;
-const digests = new WeakMap<object, string>();
+type Members = NonNullable<Spec["members"]>;
 
-/** A short, stable digest of all that `sameSpec` compares. */
-export function fingerprint(spec: Spec): string {
-  return digests.get(spec) ?? remember(spec, [
-    spec.kind,
-    spec.name,
-    spec.anonymous ?? false,
-    spec.size,
-    spec.align,
-    spec.length ?? null,
-    traitFacts(spec.traits),
-    spec.of ? fingerprint(spec.of) : null,
-    spec.key ? fingerprint(spec.key) : null,
-    spec.members ? membersDigest(spec.members) : null,
-    spec.fields.map(fieldFacts),
-  ]);
-}
+/** Lists found equal share a number, so a type that is embedded often is compared once. */
+const classes = new WeakMap<object, number>();
+let classCount = 0;
 
 /** Whether two specs have the same names, types, places and traits throughout, aliases aside. */
 export function sameSpec(a: Spec, b: Spec): boolean {
-  return a === b || fingerprint(a) === fingerprint(b);
+  return a === b ||
+    a.kind === b.kind && a.name === b.name && a.anonymous === b.anonymous &&
+      a.size === b.size && a.align === b.align && a.length === b.length &&
+      sameTraits(a.traits, b.traits) && samePart(a.of, b.of) && samePart(a.key, b.key) &&
+      sameList(a.members, b.members, sameMember) && sameList(a.fields, b.fields, sameField);
 }
 
-/** What tells an enum from another, whatever traits each has. */
-export function enumIdentity({ name, of, members }: Spec): string {
-  return `${membersDigest(members!)} ${of!.kind} ${name}`;
+function samePart(a: Spec | undefined, b: Spec | undefined): boolean {
+  return a && b ? sameSpec(a, b) : a === b;
 }
 
-function membersDigest(members: NonNullable<Spec["members"]>): string {
-  return digests.get(members) ??
-    remember(members, members.map(([name, value]) => [name, String(value)]));
+function sameField(a: Field, b: Field): boolean {
+  return a.name === b.name && firstBit(a) === firstBit(b) && a.bitWidth === b.bitWidth &&
+    sameTraits(a.traits, b.traits) && sameSpec(a.spec, b.spec);
 }
 
-function fieldFacts({ name, spec, offset, bitOffset, bitWidth, traits }: Field): unknown {
-  return [name, fingerprint(spec), bitOffset ?? offset * 8, bitWidth ?? null, traitFacts(traits)];
+/** Where a field starts, in bits. */
+export function firstBit({ offset, bitOffset }: Field): number {
+  return bitOffset ?? offset * 8;
 }
 
-function traitFacts(traits: Traits): unknown {
-  return Object.entries(traits).map(([name, value]) => [
-    name,
-    typeof value,
-    Object.is(value, -0) ? "-0" : String(value),
-  ]);
+function sameMember(a: Members[number], b: Members[number]): boolean {
+  return a[0] === b[0] && a[1] === b[1];
 }
 
-function remember(subject: object, facts: unknown): string {
-  const hash = createHash("sha256").update(JSON.stringify(facts));
-  const digest = hash.digest("hex").slice(0, DIGEST_LENGTH);
-  digests.set(subject, digest);
-  return digest;
+function sameTraits(a: Traits, b: Traits): boolean {
+  if (a === b) return true;
+  const names = Object.keys(a);
+  return names.length === Object.keys(b).length &&
+    names.every((name) => Object.is(a[name], b[name]));
+}
+
+function sameList<T>(
+  a: readonly T[] | undefined,
+  b: readonly T[] | undefined,
+  same: (a: T, b: T) => boolean,
+): boolean {
+  if (a === b || !a || !b) return a === b;
+  const [first, second] = [classes.get(a), classes.get(b)];
+  if (first !== undefined && first === second) return true;
+  if (a.length !== b.length || !a.every((each, i) => same(each, b[i]))) return false;
+  const oldest = Math.min(first ?? Infinity, second ?? Infinity, classCount++);
+  classes.set(a, oldest).set(b, oldest);
+  return true;
 }

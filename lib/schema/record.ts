@@ -1,6 +1,7 @@
 // The constructor of structs and unions. A spec remembers its declaration, so that it can be
 // stored, and laid out again when a type inside it changes.
 
+import { describe, quoteName } from "../base/quote.ts";
 import { layOut, type MemberLayout, type RecordLayout } from "./layout.ts";
 import {
   checkAlign,
@@ -9,13 +10,12 @@ import {
   checkSpec,
   factsOf,
   NO_TRAITS,
+  placed,
   refuse,
   register,
-  show,
-  within,
 } from "./registry.ts";
-import { type Field, isIntegerKind, leafOf, type Spec, type Traits } from "./spec.ts";
-import { checkRange, mergeTraits, notes, valueTraits } from "./traits.ts";
+import { type Field, isIntegerKind, isRecord, leafOf, type Spec, type Traits } from "./spec.ts";
+import { checkRange, firstRule, mergeTraits, notes } from "./traits.ts";
 import { splitNotes, withValueTraits } from "./types.ts";
 
 /** A member as declared. With no name, it is an anonymous struct or union, or padding bits. */
@@ -35,45 +35,74 @@ export interface Declaration extends RecordLayout {
   readonly traits?: Traits;
 }
 
-const declarations = new WeakMap<Spec, Declaration>();
+/** A declaration that has been checked. Its members' traits are only their notes. */
+export interface Declared extends Declaration {
+  /** Each member's first bit. */
+  readonly positions: readonly number[];
+}
 
-/** How a struct or union was declared. Its members' traits are only their notes. */
-export function declarationOf(spec: Spec): Declaration {
+const declarations = new WeakMap<Spec, Declared>();
+
+/** How a struct or union was declared. */
+export function declarationOf(spec: Spec): Declared {
   return declarations.get(spec)!;
 }
 
 /** Checks and lays out a struct or union. */
 export function recordSpec(written: Declaration): Spec {
-  const { kind, name = kind, aliases = [] } = written;
-  for (const each of [name, ...aliases]) checkName(`a ${kind}'s name`, each);
-  const members = written.members.map((member) =>
-    within(`${name}.${member.name ?? "(unnamed)"}`, () => checkMember(member, kind))
-  );
-  const traits = within(name, () => checkOwn(written));
+  const { kind, name = kind, packed, aligned, pack, typeAlign } = written;
+  checkName(`a ${kind}'s name`, name);
+  const aliases = checkAliases(written.aliases ?? []);
+  const traits = checkOwn(written);
+  const members = written.members.map((member) => {
+    try {
+      return checkMember(member, kind);
+    } catch (error) {
+      throw placed(`${quoteName(name)}.${quoteName(member.name ?? "unnamed")}`, error);
+    }
+  });
   const { size, align, positions } = layOut(kind, members, written);
-  const fields = members.flatMap((member, i) => fieldsOf(member, positions[i], size));
+  const fields: Field[] = [];
+  members.forEach((member, i) => addFields(fields, member, positions[i], size));
   checkDistinct(name, fields);
-  const spec = register({
+  const anonymous = written.name === undefined || undefined;
+  const draft = {
     name,
-    aliases: Object.freeze([...aliases]),
+    aliases,
     kind,
     size,
     align,
-    fields: Object.freeze(fields.map((field) => Object.freeze(field))),
+    fields: Object.freeze(fields),
     traits,
-    ...(written.name === undefined && { anonymous: true }),
-  }, members.map((member) => member.spec));
-  declarations.set(spec, { ...written, members, traits });
+    anonymous,
+  };
+  const spec = register(draft, members.map((member) => member.spec));
+  const layout = { packed, aligned, pack, typeAlign };
+  declarations.set(spec, {
+    kind,
+    name: written.name,
+    aliases,
+    members,
+    traits,
+    positions,
+    ...layout,
+  });
   return spec;
+}
+
+function checkAliases(aliases: readonly string[]): readonly string[] {
+  if (!Array.isArray(aliases)) refuse(`aliases must be a list of names, not ${describe(aliases)}`);
+  for (const alias of aliases) checkName("an alias", alias);
+  return Object.freeze(aliases.slice());
 }
 
 /** Checks a member, and moves its value traits to its type and its type's notes to it. */
 export function checkMember(member: Member, parent: Declaration["kind"]): Member {
-  const { name, bits, traits: written = NO_TRAITS } = member;
+  const { name, bits, packed, aligned, typeAlign, traits: written = NO_TRAITS } = member;
   const [bare, inherited] = splitNotes(checkSpec(member.spec));
-  const spec = withValueTraits(bare, valueTraits(written));
+  const spec = withValueTraits(bare, written);
   const traits = mergeTraits(inherited, notes(written));
-  checkAligns(member.aligned, member.typeAlign);
+  checkAligns(aligned, typeAlign);
   if (bits !== undefined) checkBits(spec, bits, name !== undefined);
   else if (name === undefined && !spec.anonymous) {
     refuse("only a struct or union with no name, or a bit-field, can be an unnamed member");
@@ -83,12 +112,13 @@ export function checkMember(member: Member, parent: Declaration["kind"]): Member
   if (parent === "union" && managed) {
     refuse(`a union cannot hold ${managed}, as another member could overwrite it; use a struct`);
   }
-  return { ...member, spec, traits };
+  return { name, spec, bits, traits, packed, aligned, typeAlign };
 }
 
-function checkOwn({ kind, name, traits = NO_TRAITS, ...layout }: Declaration): Traits {
-  checkAligns(layout.aligned, layout.pack, layout.typeAlign);
-  const [rule] = Object.keys(valueTraits(traits));
+function checkOwn(declaration: Declaration): Traits {
+  const { kind, name, traits = NO_TRAITS, aligned, pack, typeAlign } = declaration;
+  checkAligns(aligned, pack, typeAlign);
+  const rule = firstRule(traits);
   if (rule !== undefined) refuse(`the trait ${rule} makes no sense on a ${kind}`);
   const own = notes(traits);
   if (name === undefined && own !== NO_TRAITS) {
@@ -114,21 +144,26 @@ function checkBits(spec: Spec, bits: number, named: boolean): void {
 function checkDistinct(record: string, fields: readonly Field[]): void {
   const seen = new Set<string>();
   for (const { name } of fields) {
-    if (seen.has(name)) refuse(`${record} has two fields named ${show(name)}`);
+    if (seen.has(name)) refuse(`${quoteName(record)} has two fields named ${describe(name)}`);
     seen.add(name);
   }
 }
 
-function fieldsOf(member: Member, position: number, recordSize: number): Field[] {
+function addFields(fields: Field[], member: Member, position: number, recordSize: number): void {
   const { name, spec, bits } = member;
-  if (name === undefined) return spec.fields.map((field) => shift(field, position));
-  const traits = mergeTraits(valueTraits(leafOf(spec).traits), member.traits!);
-  const place = bits === undefined ? { offset: position / 8, size: spec.size } : {
-    ...storageUnit(spec.size, position, bits, recordSize),
-    bitOffset: position,
-    bitWidth: bits,
-  };
-  return [{ name, type: spec.name, spec, ...place, traits }];
+  if (name === undefined) {
+    for (const field of spec.fields) fields.push(Object.freeze(shift(field, position)));
+    return;
+  }
+  const [leaf, type] = [leafOf(spec), spec.name];
+  const traits = mergeTraits(isRecord(leaf) ? NO_TRAITS : leaf.traits, member.traits!);
+  if (bits === undefined) {
+    fields.push(Object.freeze({ name, type, spec, offset: position / 8, size: spec.size, traits }));
+    return;
+  }
+  const { offset, size } = storageUnit(spec.size, position, bits, recordSize);
+  const field = { name, type, spec, offset, size, bitOffset: position, bitWidth: bits, traits };
+  fields.push(Object.freeze(field));
 }
 
 /** The bytes around a bit-field. They cover its bits, and never pass the end of its record. */

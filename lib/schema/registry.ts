@@ -1,6 +1,7 @@
 // The one door through which specs come to exist, and what is known of each without a walk.
 
 import { SoilError } from "../base/errors.ts";
+import { describe, quoteName } from "../base/quote.ts";
 import { MAX_ALIGN, MAX_BLOCK_SIZE, MAX_DEPTH, type Spec, type Traits } from "./spec.ts";
 
 /** What holds for a spec as a whole. */
@@ -15,6 +16,8 @@ interface Facts {
 /** A spec before it is checked and frozen. */
 export type Draft = Pick<Spec, "name" | "kind" | "size" | "align"> & Partial<Spec>;
 
+type Mutable<T> = { -readonly [K in keyof T]: T[K] };
+
 const MANAGED = /^(ref|source|sink|string|bytes|bigint|vector|deque|list|set|map|sorted.*)$/;
 const UNCOMPARABLE = /^(union|opaque|bitset)$/;
 const NOTHING: readonly never[] = Object.freeze([]);
@@ -28,21 +31,10 @@ export function refuse(message: string): never {
   throw new SoilError("spec", message);
 }
 
-/** Runs `make`, and puts `place` before the message of any SoilError from it. */
-export function within<T>(place: string, make: () => T): T {
-  try {
-    return make();
-  } catch (error) {
-    if (!(error instanceof SoilError)) throw error;
-    throw new SoilError(error.code, `${place}: ${error.message}`);
-  }
-}
-
-/** A user's value as it can stand in a message. */
-export function show(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value.slice(0, 80));
-  if (typeof value === "function") return "a function";
-  return typeof value === "object" && value !== null ? "an object" : String(value);
+/** Puts `place` before the message of a SoilError. Any other error stays as it is. */
+export function placed(place: string, error: unknown): unknown {
+  if (!(error instanceof SoilError)) return error;
+  return new SoilError(error.code, `${place}: ${error.message}`);
 }
 
 /** Whether `value` is a spec made by the builder, the compiler or a volume. */
@@ -52,7 +44,7 @@ export function isSpec(value: unknown): value is Spec {
 
 /** Gives `value` back if it is a spec. */
 export function checkSpec(value: unknown): Spec {
-  return isSpec(value) ? value : refuse(`expected a spec such as t.f32(), not ${show(value)}`);
+  return isSpec(value) ? value : refuse(`expected a spec such as t.f32(), not ${describe(value)}`);
 }
 
 /** What holds for `spec` as a whole. */
@@ -63,12 +55,14 @@ export function factsOf(spec: Spec): Facts {
 /** Refuses what is not a whole number of at least `least`. */
 export function checkCount(what: string, value: number, least: number): void {
   if (Number.isInteger(value) && value >= least) return;
-  refuse(`${what} must be a whole number of at least ${least}, not ${show(value)}`);
+  refuse(`${what} must be a whole number of at least ${least}, not ${describe(value)}`);
 }
 
 /** Refuses what is not text of at least one character. */
 export function checkName(what: string, name: unknown): void {
-  if (typeof name !== "string" || name === "") refuse(`${what} must be text, not ${show(name)}`);
+  if (typeof name !== "string" || name === "") {
+    refuse(`${what} must be text, not ${describe(name)}`);
+  }
 }
 
 /** Refuses what cannot be an alignment. */
@@ -84,23 +78,31 @@ export function checkAlign(align: number): void {
 export function register(draft: Draft, parts: readonly Spec[]): Spec {
   const facts = combine(draft, parts.map(factsOf));
   if (draft.size > MAX_BLOCK_SIZE || (draft.length ?? 0) > MAX_BLOCK_SIZE * 8) {
-    const problem = `${draft.name} is larger than the limit of ${MAX_BLOCK_SIZE} bytes`;
+    const problem = `${quoteName(draft.name)} is larger than the limit of ${MAX_BLOCK_SIZE} bytes`;
     throw new SoilError("limit", `${problem}; keep that much data in a vector`);
   }
   if (facts.depth > MAX_DEPTH) {
     refuse(`types nest more than ${MAX_DEPTH} deep; hold the inner ones through a ref`);
   }
-  const { name, aliases = NOTHING, kind, size, align, fields = NOTHING, ...rest } = draft;
-  const spec = { name, aliases, kind, size, align, fields, traits: NO_TRAITS, ...rest };
-  registry.set(spec, facts);
-  return Object.freeze(spec);
+  return admit(draft, draft.traits ?? NO_TRAITS, facts);
 }
 
 /** A copy of `spec` that differs only in its own traits. */
 export function retrait(spec: Spec, traits: Traits): Spec {
-  const copy = Object.freeze({ ...spec, traits });
-  registry.set(copy, factsOf(spec));
-  return copy;
+  return admit(spec, traits, factsOf(spec));
+}
+
+// Written out, because spreading drafts of many shapes would take most of the time to open a volume.
+function admit(draft: Draft, traits: Traits, facts: Facts): Spec {
+  const { name, aliases = NOTHING, kind, size, align, fields = NOTHING } = draft;
+  const spec: Mutable<Spec> = { name, aliases, kind, size, align, fields, traits };
+  if (draft.anonymous) spec.anonymous = true;
+  if (draft.of) spec.of = draft.of;
+  if (draft.key) spec.key = draft.key;
+  if (draft.length !== undefined) spec.length = draft.length;
+  if (draft.members) spec.members = draft.members;
+  registry.set(spec, facts);
+  return Object.freeze(spec);
 }
 
 function combine({ kind, name }: Draft, parts: readonly Facts[]): Facts {

@@ -1,8 +1,9 @@
 // Traits in their normal form. Value traits are rules for a value, and live on the leaf type.
 // All others are notes on a field, or on a spec that stands alone.
 
+import { describe } from "../base/quote.ts";
 import { isFloat, isNumeric, isText, memberName, narrow, numberBounds } from "./bounds.ts";
-import { checkName, NO_TRAITS, refuse, retrait, show } from "./registry.ts";
+import { checkName, isSpec, NO_TRAITS, refuse, retrait } from "./registry.ts";
 import type { Spec, Traits, TraitValue } from "./spec.ts";
 
 type Entry = readonly [name: string, value: TraitValue];
@@ -18,34 +19,59 @@ const RULES = new Map<string, Rule>([
   ["to", (leaf, name, value) => specName(only("ref", leaf, name, value))],
   ["strong", (leaf, name, value) => flag(only("ref", leaf, name, value), name) || undefined],
 ]);
-const ORDER = [...RULES.keys(), "was"];
+const RULE_NAMES = [...RULES.keys()];
+const ORDER = [...RULE_NAMES, "was"];
 
-/** Joins sets of traits into one, in a fixed order. Later ones win. */
-export function mergeTraits(...sets: readonly Traits[]): Traits {
-  const filled = sets.filter((traits) => traits !== NO_TRAITS);
-  return filled.length === 0 ? NO_TRAITS : fromEntries(filled.flatMap(entriesOf));
+/** Gives `traits` back if they are an object of numbers, text and booleans. */
+export function checkTraits(traits: Traits): Traits {
+  if (typeof traits !== "object" || traits === null || Array.isArray(traits) || isSpec(traits)) {
+    refuse(`traits must be an object such as { min: 0 }, not ${describe(traits)}`);
+  }
+  for (const name of Object.keys(traits)) {
+    const type = typeof traits[name];
+    if (type !== "object" && type !== "function" && type !== "symbol") continue;
+    refuse(
+      `trait ${describe(name)} must be a number, text or boolean, not ${describe(traits[name])}`,
+    );
+  }
+  return traits;
 }
 
-/** Those of `traits` that are rules for a value. */
-export function valueTraits(traits: Traits): Traits {
-  if (traits === NO_TRAITS) return traits;
-  return fromEntries(entriesOf(traits).filter(([name]) => RULES.has(name)));
+/** Joins two sets of traits in normal form. The later wins. */
+export function mergeTraits(earlier: Traits, later: Traits): Traits {
+  if (earlier === NO_TRAITS) return later;
+  return later === NO_TRAITS ? earlier : fromEntries([...entriesOf(earlier), ...entriesOf(later)]);
 }
 
-/** Those of `traits` that are not rules for a value. */
+/** The name of one of `traits` that is a rule for a value, if any is. */
+export function firstRule(traits: Traits): string | undefined {
+  return traits === NO_TRAITS ? undefined : RULE_NAMES.find((name) => traits[name] !== undefined);
+}
+
+/** Those of `traits` that are not rules for a value, in normal form. */
 export function notes(traits: Traits): Traits {
-  if (traits === NO_TRAITS) return traits;
-  return fromEntries(entriesOf(traits).filter(([name]) => !RULES.has(name)).map(checkNote));
+  if (traits === NO_TRAITS || Object.keys(traits).every(isRule)) return NO_TRAITS;
+  return fromEntries(entriesOf(traits).filter(([name]) => !isRule(name)).map(checkNote));
 }
 
-/** `leaf` with these value traits over its own, after checking that they suit it. */
-export function constrain(leaf: Spec, rules: Traits): Spec {
-  if (rules === NO_TRAITS) return leaf;
-  const normal = entriesOf(mergeTraits(leaf.traits, rules)).flatMap(([name, written]): Entry[] => {
-    const value = RULES.has(name) ? RULES.get(name)!(leaf, name, written) : written;
-    return value === undefined ? [] : [[name, value]];
-  });
-  const result = retrait(leaf, fromEntries(normal));
+/** Those of `traits` that are rules for a value. They must be in normal form. */
+export function valueTraits(traits: Traits): Traits {
+  return fromEntries(entriesOf(traits).filter(([name]) => isRule(name)));
+}
+
+/** `leaf` with the value traits among `written` over its own, after checking that they suit it. */
+export function constrain(leaf: Spec, written: Traits): Spec {
+  const rules: Record<string, TraitValue> = {};
+  let isEmpty = true;
+  for (const name of RULE_NAMES) {
+    const given = written[name] ?? leaf.traits[name];
+    const value = given === undefined ? undefined : RULES.get(name)!(leaf, name, given);
+    if (value === undefined) continue;
+    rules[name] = value;
+    isEmpty = false;
+  }
+  const normal = isEmpty ? NO_TRAITS : Object.freeze(rules);
+  const result = retrait(leaf, mergeTraits(normal, notes(leaf.traits)));
   checkRange(result);
   checkTextFits(result);
   return result;
@@ -61,7 +87,7 @@ export function checkRange(leaf: Spec, bitWidth?: number): void {
   const value = storedNumber(leaf, written);
   const unbounded = min === -Infinity && max === Infinity;
   if (!unbounded && !(value >= min && value <= max)) {
-    refuse(`init ${show(written)} is outside the range from ${min} to ${max}`);
+    refuse(`init ${describe(written)} is outside the range from ${min} to ${max}`);
   }
 }
 
@@ -70,16 +96,12 @@ function storedNumber(leaf: Spec, value: TraitValue): number | bigint {
   return leaf.kind === "f32" ? Math.fround(Number(value)) : value as number | bigint;
 }
 
+function isRule(name: string): boolean {
+  return RULES.has(name);
+}
+
 function entriesOf(traits: Traits): Entry[] {
-  if (typeof traits !== "object" || traits === null || Array.isArray(traits)) {
-    refuse(`traits must be an object such as { min: 0 }, not ${show(traits)}`);
-  }
-  const entries = Object.entries(traits).filter(([, value]) => value !== undefined) as Entry[];
-  for (const [name, value] of entries) {
-    if (/^(number|bigint|string|boolean)$/.test(typeof value)) continue;
-    refuse(`trait ${show(name)} must be a number, text or boolean, not ${show(value)}`);
-  }
-  return entries;
+  return Object.entries(traits).filter(([, value]) => value !== undefined) as Entry[];
 }
 
 // Object.fromEntries defines its keys, so a trait named __proto__ is an ordinary one.
@@ -92,7 +114,9 @@ function fromEntries(entries: readonly Entry[]): Traits {
 
 function checkNote([name, value]: Entry): Entry {
   if (name === "bits") refuse("bits is for an integer, bool or enum field of a struct");
-  if (name === "was" && typeof value !== "string") refuse(`was must be a name, not ${show(value)}`);
+  if (name === "was" && typeof value !== "string") {
+    refuse(`was must be a name, not ${describe(value)}`);
+  }
   return [name, typeof value === "bigint" ? narrow(value) : value];
 }
 
@@ -111,7 +135,7 @@ function specName(value: TraitValue): TraitValue {
 
 function flag(value: TraitValue, name: string): boolean {
   if (typeof value !== "string" && (Number(value) === 0 || Number(value) === 1)) return !!value;
-  return refuse(`${name} must be true or false, not ${show(value)}`);
+  return refuse(`${name} must be true or false, not ${describe(value)}`);
 }
 
 function bound(leaf: Spec, name: string, value: TraitValue): TraitValue {
@@ -122,7 +146,7 @@ function bound(leaf: Spec, name: string, value: TraitValue): TraitValue {
 
 function number(leaf: Spec, name: string, value: TraitValue): number | bigint {
   if (typeof value !== "number" && typeof value !== "bigint") {
-    refuse(`${name} must be a number, not ${show(value)}`);
+    refuse(`${name} must be a number, not ${describe(value)}`);
   }
   if (isFloat(leaf)) return Number(value);
   if (typeof value === "bigint" || Number.isInteger(value)) return narrow(BigInt(value));
@@ -147,12 +171,14 @@ function enumInit(leaf: Spec, value: TraitValue): TraitValue {
     return memberName(leaf, numeric) ?? numeric;
   }
   if (leaf.members!.some(([name]) => name === value)) return value;
-  return refuse(`init ${show(value)} is not a member of ${leaf.name}`);
+  return refuse(`init ${describe(value)} is not a member of ${leaf.name}`);
 }
 
 function textInit(leaf: Spec, value: TraitValue): string {
-  if (typeof value !== "string") refuse(`init must be text for ${leaf.name}, not ${show(value)}`);
-  if (!value.isWellFormed()) refuse(`init ${show(value)} is not valid Unicode`);
+  if (typeof value !== "string") {
+    refuse(`init must be text for ${leaf.name}, not ${describe(value)}`);
+  }
+  if (!value.isWellFormed()) refuse(`init ${describe(value)} is not valid Unicode`);
   if (leaf.kind === "chars" && value.includes("\0")) refuse("init must not hold a zero byte");
   return value;
 }

@@ -1,5 +1,6 @@
 // Constructors for every kind of spec but structs and unions.
 
+import { describe } from "../base/quote.ts";
 import { integerRange, narrow } from "./bounds.ts";
 import {
   checkAlign,
@@ -11,7 +12,6 @@ import {
   refuse,
   register,
   retrait,
-  show,
 } from "./registry.ts";
 import {
   type ContainerKind,
@@ -23,7 +23,7 @@ import {
   type Spec,
   type Traits,
 } from "./spec.ts";
-import { constrain, mergeTraits, notes, valueTraits } from "./traits.ts";
+import { constrain, firstRule, mergeTraits, notes, valueTraits } from "./traits.ts";
 
 const WORD = 8;
 
@@ -103,10 +103,12 @@ export function enumStorage(members: readonly EnumMember[], sizes = [32, 64]): I
 export function enumSpec(name: string, written: readonly EnumMember[], of?: Spec): Spec {
   checkName("an enum's name", name);
   const members = Object.freeze(written.map(enumMember));
-  if (new Map(members).size < members.length) refuse(`enum ${show(name)} repeats a member's name`);
+  if (new Map(members).size < members.length) {
+    refuse(`enum ${describe(name)} repeats a member's name`);
+  }
   const kind = of === undefined ? enumStorage(members) : checkSpec(of).kind;
   if (!isIntegerKind(kind) || !holdsAll(kind, members)) {
-    refuse(`${kind} cannot hold the values of enum ${show(name)}`);
+    refuse(`${kind} cannot hold the values of enum ${describe(name)}`);
   }
   const { size, align } = simpleSpec(kind);
   return register({ name, kind: "enum", size, align, of: simpleSpec(kind), members }, []);
@@ -114,7 +116,7 @@ export function enumSpec(name: string, written: readonly EnumMember[], of?: Spec
 
 function enumMember([name, value]: EnumMember): EnumMember {
   if (typeof name !== "string" || (typeof value !== "bigint" && !Number.isSafeInteger(value))) {
-    refuse(`enum member ${show(name)} must be a whole number, not ${show(value)}`);
+    refuse(`enum member ${describe(name)} must be a whole number, not ${describe(value)}`);
   }
   return Object.freeze([name, narrow(BigInt(value))] as const);
 }
@@ -139,13 +141,13 @@ export function arraySpec(element: Spec, length: number): Spec {
 export function containerSpec(kind: ContainerKind, element: Spec, key?: Spec): Spec {
   const [of, traits] = splitNotes(checkSpec(element));
   const isMap = kind === "map" || kind === "sortedMap";
-  const keyed = isMap ? { key: splitNotes(checkSpec(key))[0] } : undefined;
-  const parts = keyed ? [keyed.key, of] : [of];
+  const parts = isMap ? [splitNotes(checkSpec(key))[0], of] : [of];
   const name = `${kind}<${parts.map((part) => part.name)}>`;
   if (parts.some((part) => part.size === 0)) refuse(`${name} cannot hold a type of no size`);
   if (isMap || kind === "set" || kind === "sortedSet") checkKey(parts[0]);
   const size = HEADER_SIZE.container;
-  return register({ name, kind, size, align: WORD, traits, of, ...keyed }, parts);
+  const draft = { name, kind, size, align: WORD, traits, of, key: isMap ? parts[0] : undefined };
+  return register(draft, parts);
 }
 
 function checkKey(key: Spec): void {
@@ -165,16 +167,16 @@ export function withParts(spec: Spec, of: Spec, key = spec.key): Spec {
   return retrait(result, spec.traits);
 }
 
-/** `spec` with these value traits on its leaf. */
+/** `spec` with the value traits among `rules` on its leaf. */
 export function withValueTraits(spec: Spec, rules: Traits): Spec {
-  if (rules === NO_TRAITS) return spec;
+  if (firstRule(rules) === undefined) return spec;
   if (!hasElements(spec)) return constrain(spec, rules);
   return withParts(spec, withValueTraits(spec.of, rules));
 }
 
 /** `spec`, which is no struct or union, with these traits over its own. */
 export function withTraits(spec: Spec, traits: Traits): Spec {
-  const ruled = withValueTraits(spec, valueTraits(traits));
+  const ruled = withValueTraits(spec, traits);
   const added = notes(traits);
   return added === NO_TRAITS ? ruled : retrait(ruled, mergeTraits(ruled.traits, added));
 }
