@@ -1,0 +1,95 @@
+// Kinds that are a run of bytes of any length. A short run lies in the header itself.
+
+import { Leaf } from "../reflect/leaf.ts";
+import { Moved, type Realm, type Visitor } from "../reflect/kind.ts";
+import { misfit } from "../reflect/misfit.ts";
+import { HEADER_SIZE, type Spec } from "../schema/spec.ts";
+
+const DATA = 0;
+const SIZE = 8;
+/** The size of an inline run, or `OUTSIDE`. */
+const MARK = HEADER_SIZE.text - 1;
+const MOST_INLINE = MARK;
+const OUTSIDE = 0xff;
+
+export abstract class BlobKind<Staged> extends Leaf<Staged> {
+  constructor(realm: Realm, spec: Spec) {
+    super(realm, spec);
+    this.indirect = true;
+  }
+
+  /** The bytes that a value takes. */
+  protected abstract measure(staged: Staged): number;
+  protected abstract write(data: number, staged: Staged, size: number): void;
+
+  /** The address of the bytes. */
+  protected dataAt(at: number): number {
+    return this.#isOutside(at) ? this.memory.u48(at + DATA) : at;
+  }
+
+  protected sizeAt(at: number): number {
+    const mark = this.memory.u8(at + MARK);
+    if (mark <= MOST_INLINE) return mark;
+    if (mark === OUTSIDE) return this.memory.u32(at + SIZE);
+    throw this.heap.broken(`the ${this.spec.name} at ${at} is malformed`);
+  }
+
+  /** The bytes in the mapping itself, to read at once. */
+  protected peek(at: number): Uint8Array {
+    return this.memory.peek(this.dataAt(at), this.sizeAt(at));
+  }
+
+  put(at: number, staged: Staged): void {
+    const size = this.measure(staged);
+    this.#install(at, staged, size, this.#roomFor(size));
+  }
+
+  /** Nothing keeps the address of the bytes, so no handle has to look again. */
+  override set(at: number, staged: Staged | Moved, holder: number): void {
+    if (staged instanceof Moved) return super.set(at, staged, holder);
+    this.realm.assertEditable(holder);
+    const size = this.measure(staged), chunk = this.#roomFor(size);
+    this.drop(at);
+    this.#install(at, staged, size, chunk);
+  }
+
+  toPlain(at: number): unknown {
+    return this.take(at);
+  }
+
+  override drop(at: number): void {
+    if (this.#isOutside(at)) this.heap.allocator.release(this.dataAt(at));
+    this.memory.zero(at, this.size);
+  }
+
+  override chunks(at: number, visit: Visitor): void {
+    if (this.#isOutside(at)) visit(this.dataAt(at));
+  }
+
+  override pointers(at: number, visit: Visitor): void {
+    if (this.#isOutside(at)) visit(at + DATA);
+  }
+
+  override check(at: number): void {
+    const size = this.sizeAt(at);
+    if (!this.#isOutside(at)) return;
+    if (size > MOST_INLINE && size === this.heap.allocator.sizeOf(this.dataAt(at))) return;
+    throw misfit("corrupt", "its size is not that of its chunk");
+  }
+
+  #isOutside(at: number): boolean {
+    return this.memory.u8(at + MARK) === OUTSIDE;
+  }
+
+  #roomFor(size: number): number {
+    return size > MOST_INLINE ? this.heap.allocator.allocate(size) : 0;
+  }
+
+  #install(at: number, staged: Staged, size: number, chunk: number): void {
+    this.memory.setU8(at + MARK, chunk === 0 ? size : OUTSIDE);
+    if (chunk === 0) return this.write(at, staged, size);
+    this.memory.setU48(at + DATA, chunk);
+    this.memory.setU32(at + SIZE, size);
+    this.write(chunk, staged, size);
+  }
+}

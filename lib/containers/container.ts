@@ -1,0 +1,95 @@
+// What all containers share: a header of 32 bytes, and elements that lie in slots outside it.
+
+import type { SoilError } from "../base/errors.ts";
+import { quoteName } from "../base/quote.ts";
+import { Collection } from "../reflect/collection.ts";
+import type { Handle, Kind, Realm } from "../reflect/kind.ts";
+import { misfit } from "../reflect/misfit.ts";
+import { isContainerKind, MAX_BLOCK_SIZE, type Spec } from "../schema/spec.ts";
+
+/** Every header starts with the address of a chunk, or 0, and has the count at this offset. */
+export const DATA = 0;
+export const COUNT = 12;
+
+/** A place in an iteration. It holds no address for longer than the heap leaves it good. */
+export interface Walker {
+  /** Moves on, and returns the element's address, or 0 at the end. */
+  next(at: number): number;
+  /** The address of the element that it stands on, or 0 if that has gone. */
+  current(at: number): number;
+  /** Removes the element that `current` has just found. */
+  remove(at: number): void;
+}
+
+export abstract class Container extends Collection {
+  /** The alignment of a slot. */
+  protected readonly align: number;
+
+  constructor(realm: Realm, spec: Spec, element: Kind) {
+    super(realm, spec, element);
+    this.align = Math.max(spec.of!.align, spec.key?.align ?? 1);
+  }
+
+  abstract walker(reverse: boolean): Walker;
+  /** What reading the element in a slot gives. */
+  abstract read(at: number, slot: number, handle: Handle): unknown;
+  /** The most elements that it can hold. */
+  protected abstract readonly most: number;
+
+  count(at: number): number {
+    return this.memory.u32(at + COUNT);
+  }
+
+  expectRoom(count: number): void {
+    if (count <= this.most) return;
+    const limit = `${quoteName(this.spec.name)} holds at most ${this.most} elements`;
+    throw misfit("limit", `${limit}; split the data`);
+  }
+
+  clear(at: number): void {
+    this.release(at);
+    this.heap.epoch++;
+  }
+
+  /** Lets go of what an element holds, and leaves its bytes zero, as an unused slot's are. */
+  protected vacate(slot: number): void {
+    if (!this.element.plain) this.element.release(slot);
+    this.memory.zero(slot, this.element.size);
+  }
+
+  /** The capacity to grow to, from one that is too small. */
+  protected grown(capacity: number, need: number): number {
+    this.expectRoom(need);
+    const least = this.element.size > LARGE_ELEMENT ? 1 : 4;
+    return Math.min(Math.max(need, least, 2 * capacity), this.most);
+  }
+
+  protected allocate(size: number): number {
+    return this.heap.allocator.allocate(size, Math.max(this.align, 8));
+  }
+
+  /** Throws unless `chunk` has room for `size` bytes. No chunk has room for none. */
+  protected expectChunk(at: number, chunk: number, size: number): void {
+    if (chunk === 0 ? size > 0 : this.heap.allocator.sizeOf(chunk) < size) throw this.broken(at);
+  }
+
+  broken(at: number): SoilError {
+    return this.heap.broken(`the ${quoteName(this.spec.name)} at ${at} is malformed`);
+  }
+}
+
+const LARGE_ELEMENT = 256;
+
+export function alignUp(size: number, align: number): number {
+  return Math.ceil(size / align) * align;
+}
+
+/** How many slots of a size fit in one chunk. */
+export function slotsPerChunk(stride: number): number {
+  return Math.floor(MAX_BLOCK_SIZE / stride);
+}
+
+/** Whether reading a value of this type gives a handle, which must be able to find it again. */
+export function givesHandle({ kind }: Spec): boolean {
+  return isContainerKind(kind) || /^(struct|union|array|bitset|source|sink)$/.test(kind);
+}

@@ -1,0 +1,97 @@
+// The one way to iterate: iterators and cursors, over any container's walker.
+
+import { SoilError } from "../base/errors.ts";
+import { ShownHandle } from "../reflect/display.ts";
+import { gone } from "../reflect/handle.ts";
+import { AT, type Handle, ID, KIND } from "../reflect/kind.ts";
+import type { Container, Walker } from "./container.ts";
+
+/** Makes a value from the element in a slot. */
+export type Reader = (at: number, slot: number) => unknown;
+
+/** A container's address, unless a migration has changed its type. */
+export function addressAs(handle: Handle, kind: Container): number {
+  return handle[KIND] === kind ? handle[AT] : gone(handle);
+}
+
+/** Call after staging and before any change: gives the address of a container that may change. */
+export function editing(handle: Handle): number {
+  const at = handle[AT];
+  handle[KIND].realm.assertEditable(handle[ID]);
+  return at;
+}
+
+/** Ends a change. Observers run, and so any address may be stale afterwards. */
+export function edited(handle: Handle): void {
+  handle[KIND].realm.effects.changed(handle[ID]);
+}
+
+export function* iterate(handle: Handle, walker: Walker, read: Reader): IterableIterator<unknown> {
+  const kind = handle[KIND] as Container;
+  for (;;) {
+    const at = addressAs(handle, kind), slot = walker.next(at);
+    if (slot === 0) return;
+    yield read(at, slot);
+  }
+}
+
+export class Cursor<K extends Container = Container, W extends Walker = Walker> {
+  readonly #handle: Handle;
+  readonly #kind: K;
+  readonly #walker: W;
+  #ended = false;
+
+  constructor(handle: Handle, walker: W) {
+    this.#handle = handle;
+    this.#kind = handle[KIND] as K;
+    this.#walker = walker;
+  }
+
+  next(): boolean {
+    const at = addressAs(this.#handle, this.#kind);
+    this.#ended ||= this.#walker.next(at) === 0;
+    return !this.#ended;
+  }
+
+  get value(): unknown {
+    return this.#kind.read(this.#handle[AT], this.#slot(), this.#handle);
+  }
+
+  remove(): void {
+    this.#slot();
+    this.#walker.remove(editing(this.#handle));
+    edited(this.#handle);
+  }
+
+  #slot(): number {
+    const at = addressAs(this.#handle, this.#kind);
+    const slot = this.#ended ? 0 : this.#walker.current(at);
+    if (slot !== 0) return slot;
+    throw new SoilError("range", "the cursor stands on no element; call next, and heed its result");
+  }
+}
+
+/** The members that every container has. */
+export class ContainerHandle<K extends Container> extends ShownHandle<K> {
+  [Symbol.iterator](): IterableIterator<unknown> {
+    return elements(this, this[KIND].walker(false));
+  }
+
+  reversed(): IterableIterator<unknown> {
+    return elements(this, this[KIND].walker(true));
+  }
+
+  cursor(): Cursor {
+    return new Cursor(this, this[KIND].walker(false));
+  }
+
+  clear(): void {
+    this[KIND].clear(editing(this));
+    edited(this);
+  }
+}
+
+export function elements(handle: Handle, walker: Walker): IterableIterator<unknown> {
+  const kind = handle[KIND] as Container;
+  return iterate(handle, walker, (at, slot) => kind.read(at, slot, handle));
+}

@@ -1,0 +1,85 @@
+// The handles of maps and sets.
+
+import { stage } from "../reflect/handle.ts";
+import { AT, type Handle, ID, KIND } from "../reflect/kind.ts";
+import { wrongType } from "../reflect/misfit.ts";
+import { ContainerHandle, edited, editing, iterate } from "./iteration.ts";
+import type { Keyed } from "./keyed.ts";
+import { stageSought } from "./sought.ts";
+
+class KeyedHandle<K extends Keyed> extends ContainerHandle<K> {
+  get size(): number {
+    return this[KIND].count(this[AT]);
+  }
+
+  has(key: unknown): boolean {
+    const kind = this[KIND], staged = stageSought(this, kind.key, key);
+    return staged !== undefined && kind.lookUp(this[AT], staged) !== 0;
+  }
+
+  delete(key: unknown): boolean {
+    const kind = this[KIND], staged = stageSought(this, kind.key, key), at = editing(this);
+    if (staged === undefined || !kind.remove(at, staged)) return false;
+    edited(this);
+    return true;
+  }
+
+  keys(): IterableIterator<unknown> {
+    const kind = this[KIND];
+    return iterate(this, kind.walker(false), (_, slot) => kind.key.toPlain(slot));
+  }
+
+  entries(): IterableIterator<unknown> {
+    return this[Symbol.iterator]();
+  }
+
+  forEach(fn: (value: unknown, key: unknown, self: this) => void): void {
+    if (typeof fn !== "function") throw wrongType("a function", fn);
+    for (const [key, value] of this.entries() as Iterable<unknown[]>) fn(value, key, this);
+  }
+}
+
+/** As in a Map, the key -0 is stored as 0. */
+function stageKey(handle: Handle, kind: Keyed, key: unknown): unknown {
+  const staged = stage(handle, kind.key, key, kind.pair ? ".key" : "");
+  return staged === 0 ? 0 : staged;
+}
+
+export class MapHandle<K extends Keyed = Keyed> extends KeyedHandle<K> {
+  get(key: unknown): unknown {
+    const kind = this[KIND], staged = stageSought(this, kind.key, key);
+    const slot = staged === undefined ? 0 : kind.lookUp(this[AT], staged);
+    return slot === 0 ? undefined : kind.valueAt(slot, this, staged);
+  }
+
+  set(key: unknown, value: unknown): this {
+    const kind = this[KIND], pair = kind.pair!, stagedKey = stageKey(this, kind, key);
+    const staged = stage(this, pair.value, value);
+    const slot = kind.add(editing(this), stagedKey, [stagedKey, staged], this[ID]);
+    if (slot !== 0) pair.value.set(slot + pair.valueOffset, staged, this[ID]);
+    edited(this);
+    return this;
+  }
+
+  values(): IterableIterator<unknown> {
+    const kind = this[KIND];
+    return iterate(this, kind.walker(false), (_, slot) => kind.valueAt(slot, this));
+  }
+}
+
+export class SetHandle<K extends Keyed = Keyed> extends KeyedHandle<K> {
+  add(value: unknown): this {
+    const kind = this[KIND], staged = stageKey(this, kind, value);
+    if (kind.add(editing(this), staged, staged, this[ID]) === 0) edited(this);
+    return this;
+  }
+
+  values(): IterableIterator<unknown> {
+    return this.keys();
+  }
+
+  override entries(): IterableIterator<unknown> {
+    const kind = this[KIND];
+    return iterate(this, kind.walker(false), (_, slot) => Array(2).fill(kind.key.toPlain(slot)));
+  }
+}

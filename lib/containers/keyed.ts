@@ -1,0 +1,89 @@
+// What maps and sets share, hashed or sorted. A set is a map whose element is only its key.
+
+import { type Handle, type Kind, Moved, type Part, type Place } from "../reflect/kind.ts";
+import type { Realm } from "../reflect/kind.ts";
+import { sameSpec } from "../schema/mod.ts";
+import type { Spec } from "../schema/spec.ts";
+import { Container, givesHandle } from "./container.ts";
+import { keyLabel, KeyStep, PairKind } from "./pair.ts";
+
+export abstract class Keyed extends Container {
+  /** It lies at the start of an element. */
+  readonly key: Kind;
+  /** The element, in a map. */
+  readonly pair: PairKind | undefined;
+  readonly #stepped: boolean;
+
+  constructor(realm: Realm, spec: Spec) {
+    const pair = spec.key && new PairKind(realm, spec);
+    super(realm, spec, pair ?? realm.kindOf(spec.of!));
+    this.pair = pair;
+    this.key = pair?.key ?? this.element;
+    this.#stepped = pair !== undefined && givesHandle(spec.of!);
+  }
+
+  /** The slot that has a key, or 0. */
+  abstract lookUp(at: number, key: unknown): number;
+  /**
+   * Adds a staged element, all or nothing, and returns 0. If its key is already there, it only
+   * returns that slot.
+   */
+  abstract add(at: number, key: unknown, element: unknown, holder: number): number;
+  abstract remove(at: number, key: unknown): boolean;
+
+  put(at: number, staged: unknown[], holder: number): void {
+    for (const element of staged) {
+      const key = this.#keyOf(element), slot = this.add(at, key, element, holder);
+      if (slot !== 0) this.element.set(slot, element, holder);
+    }
+  }
+
+  read(_at: number, slot: number, handle: Handle): unknown {
+    if (this.pair === undefined) return this.key.toPlain(slot);
+    return this.pair.get(slot, handle, this.#stepped ? this.pair.stepAt(slot) : undefined);
+  }
+
+  /** What reading a map's value gives. Passing its staged key saves reading that. */
+  valueAt(slot: number, handle: Handle, key?: unknown): unknown {
+    const { value, valueOffset } = this.pair!;
+    const step = this.#stepped ? new KeyStep(this.key.spec, key ?? this.key.take(slot)) : undefined;
+    return value.get(slot + valueOffset, handle, step);
+  }
+
+  override find(at: number, step: unknown): Place | undefined {
+    if (!(step instanceof KeyStep) || this.pair === undefined) return undefined;
+    const comparable = step.spec === this.key.spec || sameSpec(step.spec, this.key.spec);
+    const slot = comparable ? this.lookUp(at, step.key) : 0;
+    return slot === 0 ? undefined : { kind: this.pair.value, at: slot + this.pair.valueOffset };
+  }
+
+  /** The pair takes the step, from the map to the value. */
+  override step(): undefined {
+    return undefined;
+  }
+
+  override label(_at: number, part: Part): string {
+    return keyLabel(this.key.toPlain(part.at), part.index);
+  }
+
+  override shell(): object {
+    return this.pair ? new Map() : new Set();
+  }
+
+  protected override addPlain(shell: object, element: unknown): void {
+    if (shell instanceof Map) shell.set(...element as [unknown, unknown]);
+    else (shell as Set<unknown>).add(element);
+  }
+
+  /** The key of a staged element, with nothing in it that is still to be moved. */
+  #keyOf(element: unknown): unknown {
+    const key = this.pair && !(element instanceof Moved) ? (element as unknown[])[0] : element;
+    if (key instanceof Moved) return this.key.take(key.from);
+    if (!Array.isArray(key)) return key;
+    const scratch = this.heap.allocator.allocate(this.key.size);
+    this.key.put(scratch, key, 0);
+    const settled = this.key.take(scratch);
+    this.heap.allocator.release(scratch);
+    return settled;
+  }
+}

@@ -1,0 +1,83 @@
+// An entry of a map: a key, and then its value.
+
+import { describe } from "../base/quote.ts";
+import { Composite } from "../reflect/composite.ts";
+import type { Copying, Dumped, Handle, Kind, Part, Realm } from "../reflect/kind.ts";
+import { within, wrongType } from "../reflect/misfit.ts";
+import type { Spec } from "../schema/spec.ts";
+import { alignUp } from "./container.ts";
+
+/** How a handle finds a map's value again. */
+export class KeyStep {
+  constructor(readonly spec: Spec, readonly key: unknown) {}
+}
+
+export class PairKind extends Composite {
+  readonly key: Kind;
+  readonly value: Kind;
+  readonly valueOffset: number;
+
+  /** `spec` is the map's. */
+  constructor(realm: Realm, spec: Spec) {
+    super(realm, spec);
+    this.key = realm.kindOf(spec.key!);
+    this.value = realm.kindOf(spec.of!);
+    this.valueOffset = alignUp(this.key.size, spec.of!.align);
+    this.size = this.valueOffset + this.value.size;
+    this.compose([{ kind: this.key, offset: 0 }, { kind: this.value, offset: this.valueOffset }]);
+  }
+
+  accept(entry: unknown): unknown[] {
+    return this.#stage(entry, (kind, item) => kind.accept(item));
+  }
+
+  fromDump(json: unknown): unknown[] {
+    return this.#stage(json, (kind, item) => kind.fromDump(item));
+  }
+
+  toPlain(at: number, how?: Copying): unknown[] {
+    return [this.key.toPlain(at), this.value.toPlain(at + this.valueOffset, how)];
+  }
+
+  dump(at: number): Dumped {
+    return [this.key.dump(at), this.value.dump(at + this.valueOffset)];
+  }
+
+  /** A key is read as a copy, since changing it in place would lose its entry. */
+  get(at: number, map: Handle, step: unknown): unknown[] {
+    return [this.key.toPlain(at), this.value.get(at + this.valueOffset, map, step)];
+  }
+
+  /** An entry has no handle of its own: its value hangs from the map's. */
+  handle(_id: number, _at: number, map?: Handle): Handle {
+    return map!;
+  }
+
+  override step(_at: number, value: Part): KeyStep {
+    return this.stepAt(value.at - this.valueOffset);
+  }
+
+  stepAt(at: number): KeyStep {
+    return new KeyStep(this.key.spec, this.key.take(at));
+  }
+
+  override label(_at: number, part: Part): string {
+    return part.index === 0 ? ".key" : "";
+  }
+
+  #stage(entry: unknown, read: (kind: Kind, item: unknown) => unknown): unknown[] {
+    if (!Array.isArray(entry) || entry.length !== 2) throw wrongType("[key, value]", entry);
+    return this.members.map(({ kind }, i) => {
+      try {
+        return read(kind, entry[i]);
+      } catch (error) {
+        throw within(`[${i}]`, error);
+      }
+    });
+  }
+}
+
+/** The step of a path that leads to a key's value. Keys that have no short form go by position. */
+export function keyLabel(key: unknown, index: number): string {
+  return `[${typeof key === "object" ? `#${index}` : describe(key)}]`;
+}

@@ -1,0 +1,74 @@
+// `soil_string_t`: text of any length, in UTF-8.
+
+import { isUtf8 } from "node:buffer";
+import { hashText } from "../base/hashing.ts";
+import type { Realm } from "../reflect/kind.ts";
+import { misfit, wrongType } from "../reflect/misfit.ts";
+import { compareText, readUtf8, utf8Length, writeUtf8 } from "../reflect/utf8.ts";
+import { initialValue } from "../schema/mod.ts";
+import type { Spec } from "../schema/spec.ts";
+import { IN_WINDOW } from "../storage/memory.ts";
+import { BlobKind } from "./blob.ts";
+
+const FIRST_NON_ASCII = 0x80;
+
+export class StringKind extends BlobKind<string> {
+  constructor(realm: Realm, spec: Spec) {
+    super(realm, spec);
+    this.blank = this.initial() === "";
+  }
+
+  initial(): string {
+    return initialValue(this.spec) as string;
+  }
+
+  accept(value: unknown): string {
+    if (typeof value !== "string") throw wrongType("a string", value);
+    // Measuring is what refuses a lone surrogate.
+    utf8Length(value);
+    return value;
+  }
+
+  protected measure(text: string): number {
+    return utf8Length(text);
+  }
+
+  protected write(data: number, text: string, size: number): void {
+    writeUtf8(this.memory, data, text, size);
+  }
+
+  take(at: number): string {
+    return readUtf8(this.memory, this.dataAt(at), this.sizeAt(at));
+  }
+
+  compare(a: string, b: string): number {
+    return compareText(a, b);
+  }
+
+  /** As `compare`, but it decodes the stored text only if both go on beyond ASCII. */
+  compareAt(at: number, text: string): number {
+    const size = this.sizeAt(at), data = this.dataAt(at), shared = Math.min(size, text.length);
+    const bytes = this.memory.readingBytes(data, size), start = data & IN_WINDOW;
+    for (let i = 0; i < shared; i++) {
+      const byte = bytes[start + i], code = text.charCodeAt(i);
+      if (byte >= FIRST_NON_ASCII && code >= FIRST_NON_ASCII) {
+        return compareText(this.take(at), text);
+      }
+      if (byte !== code) return byte - code;
+    }
+    return size - text.length;
+  }
+
+  override equals(at: number, text: string): boolean {
+    return this.compareAt(at, text) === 0;
+  }
+
+  hash(text: string, seed: number): number {
+    return hashText(seed, text);
+  }
+
+  override check(at: number): void {
+    super.check(at);
+    if (!isUtf8(this.peek(at))) throw misfit("corrupt", "it is not UTF-8");
+  }
+}
