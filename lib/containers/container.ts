@@ -1,6 +1,6 @@
 // What all containers share: a header of 32 bytes, and elements that lie in slots outside it.
 
-import type { SoilError } from "../base/errors.ts";
+import { SoilError } from "../base/errors.ts";
 import { quoteName } from "../base/quote.ts";
 import { Collection } from "../reflect/collection.ts";
 import type { Handle, Kind, Realm } from "../reflect/kind.ts";
@@ -33,6 +33,8 @@ export abstract class Container extends Collection {
   abstract walker(reverse: boolean): Walker;
   /** What reading the element in a slot gives. */
   abstract read(at: number, slot: number, handle: Handle): unknown;
+  /** Gives back the spare room of a container that is not empty. */
+  protected abstract shrink(at: number): void;
   /** The most elements that it can hold. */
   protected abstract readonly most: number;
 
@@ -51,7 +53,27 @@ export abstract class Container extends Collection {
     this.heap.epoch++;
   }
 
-  /** Lets go of what an element holds, and leaves its bytes zero, as an unused slot's are. */
+  override drop(at: number): void {
+    const chunks: number[] = [];
+    this.chunks!(at, (chunk) => chunks.push(chunk));
+    for (const chunk of chunks) this.heap.allocator.release(chunk);
+    this.memory.zero(at, this.size);
+  }
+
+  /** Moving to a smaller chunk takes room at first, and a full volume must still compact. */
+  override trim(at: number): void {
+    try {
+      if (this.count(at) === 0) this.drop(at);
+      else this.shrink(at);
+    } catch (error) {
+      if (!(error instanceof SoilError) || error.code !== "no-space") throw error;
+    }
+  }
+
+  /**
+   * Lets go of what an element holds, and leaves its bytes zero, as an unused slot's are. Call it
+   * while the element is still in its place: an event about a port in it has to find that port.
+   */
   protected vacate(slot: number): void {
     if (!this.element.plain) this.element.release(slot);
     this.memory.zero(slot, this.element.size);
@@ -66,6 +88,14 @@ export abstract class Container extends Collection {
 
   protected allocate(size: number): number {
     return this.heap.allocator.allocate(size, Math.max(this.align, 8));
+  }
+
+  /** Copies slots to a place that does not overlap them, and mends the links of their elements. */
+  protected relocate(to: number, from: number, count: number, stride: number): void {
+    this.memory.copy(to, from, count * stride);
+    for (let i = 0; this.linked && i < count; i++) {
+      this.element.relink?.(to + i * stride, from + i * stride);
+    }
   }
 
   /** Throws unless `chunk` has room for `size` bytes. No chunk has room for none. */

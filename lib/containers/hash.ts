@@ -113,8 +113,8 @@ export class HashKind extends Keyed implements Entries {
     const { memory } = this, part = this.partAround(at, address);
     if (part === undefined) throw this.broken(at);
     const bucket = this.#bucket(at, this.#hashAt(part.at), part.index + 1);
-    emptyBucket(memory, memory.u48(at + BUCKETS), maskFor(this.#capacity(at)), bucket);
     this.vacate(part.at);
+    emptyBucket(memory, memory.u48(at + BUCKETS), maskFor(this.#capacity(at)), bucket);
     memory.setU8(part.at + this.#trailer + LIVE, 0);
     memory.setU32(at + COUNT, this.count(at) - 1);
     this.heap.epoch++;
@@ -132,14 +132,8 @@ export class HashKind extends Keyed implements Entries {
     return staged.toSorted((a, b) => this.element.compare(a, b));
   }
 
-  override drop(at: number): void {
-    this.chunks(at, (chunk) => this.heap.allocator.release(chunk));
-    this.memory.zero(at, this.size);
-  }
-
-  override trim(at: number): void {
-    if (this.count(at) === 0) this.drop(at);
-    else if (this.count(at) < this.#capacity(at)) this.#rebuild(at, this.count(at));
+  protected shrink(at: number): void {
+    if (this.count(at) < this.#capacity(at)) this.#rebuild(at, this.count(at));
   }
 
   override chunks(at: number, visit: Visitor): void {
@@ -223,8 +217,7 @@ export class HashKind extends Keyed implements Entries {
       if (!this.isLive(from)) continue;
       if (count === capacity) throw this.broken(at);
       const to = data + count * stride, hash = this.#hashAt(from);
-      memory.copy(to, from, stride);
-      if (this.linked) this.element.relink?.(to, from);
+      this.relocate(to, from, 1, stride);
       fillBucket(memory, findBucket(memory, buckets, mask, hash, 0), hash, ++count);
     }
     this.drop(at);

@@ -5,7 +5,7 @@ import type { Realm } from "../reflect/kind.ts";
 import { sameSpec } from "../schema/mod.ts";
 import type { Spec } from "../schema/spec.ts";
 import { Container, givesHandle } from "./container.ts";
-import { keyLabel, KeyStep, PairKind } from "./pair.ts";
+import { KeyStep, keyText, PairKind } from "./pair.ts";
 
 export abstract class Keyed extends Container {
   /** It lies at the start of an element. */
@@ -63,7 +63,7 @@ export abstract class Keyed extends Container {
   }
 
   override label(_at: number, part: Part): string {
-    return keyLabel(this.key.toPlain(part.at), part.index);
+    return `[${keyText(this.key.toPlain(part.at))}]`;
   }
 
   override shell(): object {

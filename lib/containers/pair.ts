@@ -1,6 +1,7 @@
 // An entry of a map: a key, and then its value.
 
-import { describe } from "../base/quote.ts";
+import { Buffer } from "node:buffer";
+import { quote } from "../base/quote.ts";
 import { Composite } from "../reflect/composite.ts";
 import type { Copying, Dumped, Handle, Kind, Part, Realm } from "../reflect/kind.ts";
 import { within, wrongType } from "../reflect/misfit.ts";
@@ -65,6 +66,12 @@ export class PairKind extends Composite {
     return part.index === 0 ? ".key" : "";
   }
 
+  /** The value goes first: an event about a port in it finds that port by the key. */
+  override release(at: number): void {
+    if (!this.value.plain) this.value.release(at + this.valueOffset);
+    this.key.release(at);
+  }
+
   #stage(entry: unknown, read: (kind: Kind, item: unknown) => unknown): unknown[] {
     if (!Array.isArray(entry) || entry.length !== 2) throw wrongType("[key, value]", entry);
     return this.members.map(({ kind }, i) => {
@@ -77,7 +84,10 @@ export class PairKind extends Composite {
   }
 }
 
-/** The step of a path that leads to a key's value. Keys that have no short form go by position. */
-export function keyLabel(key: unknown, index: number): string {
-  return `[${typeof key === "object" ? `#${index}` : describe(key)}]`;
+/** A key in full, as a path shows it. No two keys of one map have the same text. */
+export function keyText(key: unknown): string {
+  if (typeof key === "string") return quote(key);
+  if (typeof key !== "object") return String(key);
+  if (key instanceof Uint8Array) return `0x${Buffer.from(key).toString("hex")}`;
+  return `{${Object.values(key!).map(keyText)}}`;
 }

@@ -1,0 +1,218 @@
+// `sortedMap` and `sortedSet`: a B-tree. Inner nodes hold elements too, and not copies of keys,
+// so a key is stored once and a removal never allocates.
+
+import type { Handle, Part, Realm, Visitor } from "../reflect/kind.ts";
+import { misfit } from "../reflect/misfit.ts";
+import type { Spec } from "../schema/spec.ts";
+import { COUNT, DATA } from "./container.ts";
+import { Keyed } from "./keyed.ts";
+import { Nodes } from "./nodes.ts";
+import { type Ranker, rankerFor } from "./ranking.ts";
+import { SortedMap, SortedSet } from "./sorted-handles.ts";
+import { type Tree, TreeWalker } from "./tree-walker.ts";
+
+/** The slots of a new root. It doubles until it is a full node, so a small tree is small. */
+const FIRST_ROOM = 3;
+
+export class SortedKind extends Keyed implements Tree {
+  protected readonly most: number = 2 ** 32 - 1;
+  readonly nodes: Nodes;
+  readonly rank: Ranker;
+  /** The node at each level of the last descent, and the rank that it took there. */
+  readonly #path: number[] = Array(256).fill(0);
+  readonly #ranks: number[] = Array(256).fill(0);
+
+  constructor(realm: Realm, spec: Spec) {
+    super(realm, spec);
+    this.nodes = new Nodes(this.element, this.align);
+    this.rank = rankerFor(this.key, this.nodes);
+  }
+
+  handle(id: number, at: number, parent?: Handle, step?: unknown): Handle {
+    return new (this.pair ? SortedMap : SortedSet)(this, id, at, parent, step);
+  }
+
+  root(at: number): number {
+    return this.memory.u48(at + DATA);
+  }
+
+  walker(reverse: boolean, from?: unknown, to?: unknown): TreeWalker {
+    return new TreeWalker(this, reverse, from, to);
+  }
+
+  *slots(at: number): Iterable<number> {
+    const { nodes } = this, above: [node: number, rank: number][] = [];
+    let node = this.root(at), rank = 0, left = this.#checkedCount(at);
+    while (node !== 0) {
+      for (; nodes.level(node) > 0; node = nodes.child(node, rank), rank = 0) {
+        if (rank < nodes.count(node)) above.push([node, rank]);
+      }
+      if ((left -= nodes.count(node) + Number(above.length > 0)) < 0) throw this.broken(at);
+      for (let i = 0; i < nodes.count(node); i++) yield nodes.slot(node, i);
+      [node, rank] = above.pop() ?? [0, 0];
+      if (node !== 0) yield nodes.slot(node, rank++);
+    }
+    if (left > 0) throw this.broken(at);
+  }
+
+  lookUp(at: number, key: unknown): number {
+    const level = this.#descend(at, key);
+    return level < 0 ? 0 : this.nodes.slot(this.#path[level], this.#ranks[level]);
+  }
+
+  add(at: number, key: unknown, element: unknown, holder: number): number {
+    const { nodes } = this, count = this.count(at);
+    do {
+      const found = this.lookUp(at, key);
+      if (found !== 0) return found;
+      this.expectRoom(count + 1);
+    } while (this.#makeRoom(at));
+    const leaf = this.#path[0];
+    this.element.fill(nodes.slot(leaf, nodes.count(leaf)), element, holder);
+    nodes.open(leaf, this.#ranks[0]);
+    this.memory.setU32(at + COUNT, count + 1);
+    return 0;
+  }
+
+  remove(at: number, key: unknown): boolean {
+    const { nodes } = this, slot = this.lookUp(at, key);
+    if (slot === 0) return false;
+    const level = this.#descend(at, key),
+      path = this.#path.slice(0, nodes.level(this.root(at)) + 1);
+    const ranks = this.#ranks.slice(0, path.length);
+    // An event about a port in the element may search this tree, and so overwrite the path.
+    this.vacate(slot);
+    for (let below = level - 1; below >= 0; below--) {
+      path[below] = nodes.child(path[below + 1], ranks[below + 1]);
+      ranks[below] = nodes.count(path[below]);
+    }
+    if (level === 0) nodes.close(path[0], ranks[0]);
+    else nodes.extract(slot, path[0], ranks[0] - 1);
+    for (let i = 1; i < path.length && nodes.count(path[i - 1]) < nodes.half; i++) {
+      nodes.refill(path[i], ranks[i]);
+    }
+    this.memory.setU32(at + COUNT, this.count(at) - 1);
+    this.#dropEmptyRoot(at);
+    this.heap.epoch++;
+    return true;
+  }
+
+  override partAround(at: number, address: number): Part | undefined {
+    const { nodes } = this;
+    let part: Part | undefined;
+    this.chunks(at, (node) => {
+      if (address < node || address >= node + nodes.sizeFor(0)) return;
+      for (let rank = 0; rank < nodes.count(node); rank++) {
+        const slot = nodes.slot(node, rank);
+        if (address < slot || address >= slot + this.element.size) continue;
+        part = { kind: this.element, at: slot, index: rank };
+      }
+    });
+    return part;
+  }
+
+  /** No node but the root is ever less than half full. */
+  protected shrink(): void {}
+
+  override chunks(at: number, visit: Visitor): void {
+    this.pointers(at, (place) => visit(this.memory.u48(place)));
+  }
+
+  override pointers(at: number, visit: Visitor): void {
+    const { nodes } = this;
+    let left = this.#checkedCount(at) + 1;
+    const enter = (place: number, node: number): void => {
+      if (left-- === 0) throw this.broken(at);
+      visit(place);
+      for (let rank = 0; nodes.level(node) > 0 && rank <= nodes.count(node); rank++) {
+        enter(nodes.childPlace(node, rank), nodes.child(node, rank));
+      }
+    };
+    if (this.root(at) !== 0) enter(at + DATA, this.root(at));
+  }
+
+  override check(at: number): void {
+    const { nodes, key } = this;
+    this.chunks(at, (node) => {
+      const isThin = node !== this.root(at) && nodes.count(node) < nodes.half;
+      if (isThin || !nodes.isSound(node)) throw this.broken(at);
+    });
+    let previous: unknown;
+    for (const slot of this.slots(at)) {
+      const next = key.take(slot);
+      if (previous !== undefined && key.compare(previous, next) >= 0) {
+        throw misfit("corrupt", "its keys are out of order");
+      }
+      previous = next;
+    }
+  }
+
+  /** The count bounds every walk, so it must itself be within reason. */
+  #checkedCount(at: number): number {
+    if (this.count(at) * this.element.size > this.heap.allocator.top) throw this.broken(at);
+    return this.count(at);
+  }
+
+  /** Fills in the path to a key, and returns its level; or -1, with the path to where it belongs. */
+  #descend(at: number, key: unknown): number {
+    const { nodes } = this;
+    let node = this.root(at);
+    if (node === 0) return -1;
+    for (let level = nodes.level(node);; level--) {
+      const rank = this.rank(node, key);
+      this.#path[level] = node;
+      this.#ranks[level] = rank < 0 ? ~rank : rank;
+      if (rank >= 0) return level;
+      if (level === 0) return -1;
+      node = nodes.child(node, ~rank);
+    }
+  }
+
+  /** Takes one step towards room in the leaf of the path. False if it has room already. */
+  #makeRoom(at: number): boolean {
+    const { nodes } = this, root = this.root(at), path = this.#path;
+    if (root === 0 || this.#isCramped(root)) this.#widenRoot(at, root);
+    else if (nodes.count(path[0]) < nodes.full) return false;
+    else {
+      let level = 0;
+      while (path[level] !== root && nodes.count(path[level + 1]) === nodes.full) level++;
+      if (path[level] === root) this.#splitRoot(at, root);
+      else nodes.split(path[level + 1], this.#ranks[level + 1], nodes.create(level));
+    }
+    this.heap.epoch++;
+    return true;
+  }
+
+  #isCramped(root: number): boolean {
+    const { nodes } = this, count = nodes.count(root);
+    return nodes.level(root) === 0 && count < nodes.full &&
+      this.heap.allocator.sizeOf(root) < nodes.sizeFor(0, count + 1);
+  }
+
+  #widenRoot(at: number, old: number): void {
+    const { nodes } = this, count = old === 0 ? 0 : nodes.count(old);
+    const root = nodes.create(0, Math.min(nodes.full, Math.max(FIRST_ROOM, 2 * count + 1)));
+    for (let i = 0; i < count; i++) this.element.move(nodes.open(root, i), nodes.slot(old, i));
+    if (old !== 0) this.heap.allocator.release(old);
+    this.memory.setU48(at + DATA, root);
+  }
+
+  #splitRoot(at: number, old: number): void {
+    const { nodes } = this, right = nodes.create(nodes.level(old));
+    try {
+      this.memory.setU48(at + DATA, nodes.create(nodes.level(old) + 1));
+    } catch (error) {
+      this.heap.allocator.release(right);
+      throw error;
+    }
+    this.memory.setU48(nodes.childPlace(this.root(at), 0), old);
+    nodes.split(this.root(at), 0, right);
+  }
+
+  #dropEmptyRoot(at: number): void {
+    const { nodes } = this, root = this.root(at);
+    if (nodes.count(root) > 0) return;
+    this.memory.setU48(at + DATA, nodes.level(root) === 0 ? 0 : nodes.child(root, 0));
+    this.heap.allocator.release(root);
+  }
+}

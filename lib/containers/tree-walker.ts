@@ -1,0 +1,92 @@
+// Iterates a B-tree. It steps along a leaf while it can, and otherwise searches for the key after
+// the last one that it gave, so any change to the tree leaves it in the right place.
+
+import type { Heap } from "../heap/heap.ts";
+import type { Kind } from "../reflect/kind.ts";
+import type { Walker } from "./container.ts";
+import type { Nodes } from "./nodes.ts";
+import type { Ranker } from "./ranking.ts";
+
+export interface Tree {
+  readonly heap: Heap;
+  readonly key: Kind;
+  readonly nodes: Nodes;
+  readonly rank: Ranker;
+  root(at: number): number;
+  lookUp(at: number, key: unknown): number;
+  remove(at: number, key: unknown): boolean;
+  broken(at: number): Error;
+}
+
+export class TreeWalker implements Walker {
+  readonly #tree: Tree;
+  readonly #direction: number;
+  readonly #to: unknown;
+  /** The last key given, once it has started; before that, the lowest wanted, if any. */
+  #key: unknown;
+  #started = false;
+  // Where that key was. An insertion can change its rank, and all else changes the epoch.
+  #node = 0;
+  #rank = 0;
+  #slot = 0;
+  #epoch = -1;
+
+  constructor(tree: Tree, reverse: boolean, from?: unknown, to?: unknown) {
+    this.#tree = tree;
+    this.#direction = reverse ? -1 : 1;
+    this.#key = from;
+    this.#to = to;
+  }
+
+  next(at: number): number {
+    const tree = this.#tree, { key: kind } = tree;
+    if (!this.#stepInLeaf() && !this.#seek(at)) return 0;
+    const slot = tree.nodes.slot(this.#node, this.#rank), key = kind.take(slot);
+    // Keys that are out of order could send it round for ever.
+    if (this.#started && kind.compare(key, this.#key) * this.#direction <= 0) throw tree.broken(at);
+    if (this.#to !== undefined && kind.compare(key, this.#to) >= 0) return 0;
+    this.#key = key;
+    this.#started = true;
+    this.#epoch = tree.heap.epoch;
+    return this.#slot = slot;
+  }
+
+  current(at: number): number {
+    if (this.#epoch === this.#tree.heap.epoch) return this.#slot;
+    return this.#started ? this.#tree.lookUp(at, this.#key) : 0;
+  }
+
+  remove(at: number): void {
+    this.#tree.remove(at, this.#key);
+  }
+
+  #stepInLeaf(): boolean {
+    const { nodes, heap } = this.#tree, node = this.#node, rank = this.#rank + this.#direction;
+    if (this.#epoch !== heap.epoch || nodes.slot(node, this.#rank) !== this.#slot) return false;
+    if (nodes.level(node) > 0 || rank < 0 || rank >= nodes.count(node)) return false;
+    this.#rank = rank;
+    return true;
+  }
+
+  /** Each level down has a nearer candidate than the one above, if it has one. */
+  #seek(at: number): boolean {
+    const { nodes } = this.#tree;
+    let found = false;
+    for (let node = this.#tree.root(at); node !== 0;) {
+      const gap = this.#gapIn(node), rank = this.#direction > 0 ? gap : gap - 1;
+      if (rank >= 0 && rank < nodes.count(node)) {
+        [this.#node, this.#rank, found] = [node, rank, true];
+      }
+      node = nodes.level(node) > 0 ? nodes.child(node, gap) : 0;
+    }
+    return found;
+  }
+
+  /** The number of a node's elements that lie below the place where the iteration stands. */
+  #gapIn(node: number): number {
+    const forward = this.#direction > 0;
+    if (this.#key === undefined) return forward ? 0 : this.#tree.nodes.count(node);
+    const rank = this.#tree.rank(node, this.#key);
+    return rank < 0 ? ~rank : rank + Number(forward && this.#started);
+  }
+}
