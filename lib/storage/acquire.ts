@@ -34,10 +34,11 @@ export function acquire(disk: Disk, name: string, access: Access): File {
       const status = file.stat();
       if (!status.regular) throw notAVolume(path, "it is a folder or a device, not a file");
       if (status.size === 0 && !create) throw notAVolume(path, "it is empty");
-      lock(file, access);
-      if (status.size > 0) return file;
-      permissions = status.permissions;
-      removeEmpty(disk, path, status.inode);
+      const waited = lock(file, access);
+      if (status.size === 0) {
+        permissions = status.permissions;
+        removeEmpty(disk, path, status.inode);
+      } else if (!waited || isNamed(disk, path, status.inode)) return file;
     } catch (error) {
       file.close();
       throw error;
@@ -68,11 +69,18 @@ function removeEmpty(disk: Disk, path: string, inode: number): void {
   });
 }
 
-function lock(file: File, { readOnly, timeout }: Access): void {
-  const locked = readOnly
-    ? poll(() => file.lock(READERS_LOCK, "shared"), Math.max(timeout, CHECKPOINT_PATIENCE))
-    : poll(() => file.lock(WRITER_LOCK, "exclusive"), timeout);
-  if (locked) return;
+/** While we waited for its lock, the file may have been deleted or replaced. */
+function isNamed(disk: Disk, path: string, inode: number): boolean {
+  return attempt("examine", path, () => disk.stat(path))?.inode === inode;
+}
+
+/** Returns whether it had to wait. */
+function lock(file: File, { readOnly, timeout }: Access): boolean {
+  const take = readOnly
+    ? () => file.lock(READERS_LOCK, "shared")
+    : () => file.lock(WRITER_LOCK, "exclusive");
+  if (take()) return false;
+  if (poll(take, readOnly ? Math.max(timeout, CHECKPOINT_PATIENCE) : timeout)) return true;
   throw new SoilError(
     "locked",
     readOnly

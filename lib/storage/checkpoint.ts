@@ -47,7 +47,7 @@ export function checkpoint(snapshot: Snapshot, tableAt: number, atHand: PagesAtH
     if (state.end > old.tableAt) {
       // The heap has grown over the old table, which must be out of use before it is overwritten.
       volume.file.sync();
-      volume.writeHeader({ ...old, tableAt, tablePages });
+      volume.writeHeader({ tableAt, tablePages });
     }
     const heap = logged.filter((page) => page >= FIRST_PAGE && page < state.end / PAGE_SIZE);
     eachRunOf(heap, (first, count) => copy(first * PAGE_SIZE, first, count));
@@ -57,7 +57,7 @@ export function checkpoint(snapshot: Snapshot, tableAt: number, atHand: PagesAtH
   }
   volume.file.sync();
   const { end, root, commits } = state, retired = old.salt || old.retired;
-  volume.writeHeader({ ...old, end, root, commits, tableAt, tablePages, salt: 0, retired });
+  volume.writeHeader({ end, root, commits, tableAt, tablePages, salt: 0, retired });
   snapshot.highest = end;
   log?.retire();
 }

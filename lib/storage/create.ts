@@ -57,7 +57,7 @@ function offsetOf(page: number, end: number): number {
 
 function writeHeaders(file: File, state: State, seed: number): void {
   const table = { tableAt: state.end, tablePages: tablePagesFor(state.end) };
-  const header = encodeHeader({ ...state, ...table, seed, salt: 0, retired: 0 });
+  const header = encodeHeader({ ...state, ...table, seed, salt: 0, retired: 0, serial: 0 });
   const pages = new Uint8Array(HEAP_START);
   for (const at of HEADER_COPIES) pages.set(header, at);
   file.write(pages, 0);

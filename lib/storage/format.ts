@@ -37,6 +37,8 @@ export interface Header extends State {
   readonly salt: number;
   /** The salt of the log that the last checkpoint absorbed, or 0. */
   readonly retired: number;
+  /** Counts the headers written, so that a copy which missed a write is not believed. */
+  readonly serial: number;
 }
 
 const MAGIC = Buffer.from("\x89SOIL\r\n\x1a", "latin1");
@@ -50,10 +52,11 @@ const AT = {
   retired: 48,
   tablePages: 56,
   root: 60,
-  checksum: 64,
+  serial: 64,
+  checksum: 72,
 };
-export const HEADER_SIZE = 68;
-/** Where the header's two copies lie. The first counts if it is whole. */
+export const HEADER_SIZE = 76;
+/** Where the header's two copies lie. The newest whole one counts. */
 export const HEADER_COPIES: readonly number[] = [0, PAGE_SIZE];
 
 /** The pages in the table of a heap: a root, then each branch followed by its leaves. */
@@ -91,7 +94,7 @@ export function encodeHeader(header: Header): Uint8Array {
   for (const name of ["seed", "tablePages", "root"] as const) {
     view.setUint32(AT[name], header[name], true);
   }
-  for (const name of ["end", "commits", "tableAt", "salt", "retired"] as const) {
+  for (const name of ["end", "commits", "tableAt", "salt", "retired", "serial"] as const) {
     setU48(view, AT[name], header[name]);
   }
   view.setUint32(AT.checksum, crc32(bytes.subarray(0, AT.checksum)), true);
@@ -110,6 +113,7 @@ export function decodeHeader(bytes: Uint8Array): Header | undefined {
     tableAt: getU48(view, AT.tableAt),
     salt: getU48(view, AT.salt),
     retired: getU48(view, AT.retired),
+    serial: getU48(view, AT.serial),
     tablePages: view.getUint32(AT.tablePages, true),
     root: view.getUint32(AT.root, true),
   };

@@ -60,7 +60,7 @@ export class Frame {
     this.#words[head + 1] = this.#length - start;
   }
 
-  /** Finishes the frame, and returns its bytes, padded to its span. */
+  /** Finishes the frame. Its bytes are not padded, so a write that fails never leaves it whole. */
   seal(head: Head): Uint8Array {
     const view = this.#view, size = this.#length * 4;
     setU48(view, AT.salt, head.salt);
@@ -72,7 +72,7 @@ export class Frame {
     // A commit that repeats a lost one must not bring the frames after that one back to life.
     view.setUint32(AT.nonce, Math.random() * 2 ** 32, true);
     view.setUint32(size, crc32(this.#bytes.subarray(0, size)), true);
-    return this.#bytes.fill(0, size + CHECKSUM_SIZE, this.span).subarray(0, this.span);
+    return this.#bytes.subarray(0, size + CHECKSUM_SIZE);
   }
 
   /** Reads the frame at `at`, if a whole one with this salt is there. */

@@ -171,7 +171,7 @@ export class Log {
   #writeFrame(end: number, root: number): void {
     const { at, previous } = this.#next;
     const bytes = frame.seal({ salt: this.#salt, durable: this.#durable, previous, end, root });
-    this.#makeRoom(at + bytes.length, end !== 0);
+    this.#makeRoom(at + frame.span, end !== 0);
     this.file.write(bytes, at);
     if (end === 0) this.file.startSync(at, bytes.length);
     this.#stage();

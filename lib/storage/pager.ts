@@ -124,6 +124,8 @@ export class Pager {
     // The commit stands whatever happens now. An I/O error is kept, and stops the next write.
     if (writer.checkpointDue) quietly(() => this.#checkpoint(writer, false));
     this.#shed();
+    // Stores into a buffer on loan pass no barrier.
+    for (const [at, size] of pages.region.loans.values()) quietly(() => pages.admitWrite(at, size));
   }
 
   rollback(): void {
@@ -176,7 +178,10 @@ export class Pager {
     if (this.#checkpoint(this.#writer, true)) this.#writer.removeLog();
   }
 
-  /** Lends `fn` a buffer of its own over a range: the mapping itself, or for a reader a copy. */
+  /**
+   * Lends `fn` a buffer of its own over a range: the mapping itself, or for a reader a copy.
+   * A rollback or a close inside `fn` empties a writer's buffer.
+   */
   lend<T>(at: number, size: number, fn: (buffer: ArrayBuffer) => T): T {
     const pages = this.#pages;
     pages.assertOpen();
@@ -189,15 +194,12 @@ export class Pager {
       }
     }
     pages.admitWrite(at, size);
-    const { region } = pages, buffer = region.mapping.buffer(at, size);
-    pages.loans++;
+    const { region } = pages, buffer = region.lend(at, size);
     try {
       return fn(buffer);
     } finally {
-      pages.loans--;
-      if (!region.reclaim(buffer)) {
-        this.#fail("a borrowed buffer was transferred or is still in use");
-      }
+      region.recall([buffer]);
+      if (region.escaped) this.#fail("a borrowed buffer was transferred or is still in use");
       pages.assertOpen();
     }
   }
@@ -205,7 +207,8 @@ export class Pager {
   /** Reads every page of the last commit from the disk, and returns the addresses of bad ones. */
   damagedPages(progress?: (done: number, total: number) => void): number[] {
     const snapshot = this.#snapshot, bad: number[] = [];
-    const last = snapshot.state.end / PAGE_SIZE;
+    // Of the pages that are cut off, only the first is listed: a forged end could name 2^28.
+    const last = Math.min(snapshot.state.end, snapshot.present + PAGE_SIZE) / PAGE_SIZE;
     this.#pages.assertOpen();
     snapshot.checksums.forget();
     eachRun(FIRST_PAGE, last, (first, count) => {
@@ -286,7 +289,7 @@ export class Pager {
 
   /** Gives back the memory of private pages, which can all be read again. */
   #shed(): void {
-    if (!this.#pages.bloated) return;
+    if (!this.#pages.bloated || this.#pages.region.loans.size > 0) return;
     const writer = this.#writer;
     if (writer && this.#snapshot.log?.used) quietly(() => void this.#checkpoint(writer, false));
     quietly(() => this.#pages.renew(this.#snapshot.volume.size));

@@ -8,6 +8,8 @@ import { IN_WINDOW, type Window, WINDOW_SIZE, WINDOW_STRIDE } from "./memory.ts"
 
 export class Region {
   readonly mapping: Mapping;
+  /** The buffers on loan, with their ranges. They pin the mapping to its address. */
+  readonly loans: Map<ArrayBuffer, [at: number, size: number]> = new Map();
   readonly #path: string;
   #windows: Window[] = [];
   #buffers: ArrayBuffer[] = [];
@@ -28,6 +30,11 @@ export class Region {
 
   get closed(): boolean {
     return this.#closed;
+  }
+
+  /** Whether a buffer could not be detached, so that the memory is still in other hands. */
+  get escaped(): boolean {
+    return this.#escaped;
   }
 
   get reach(): number {
@@ -59,20 +66,30 @@ export class Region {
     this.#blankFrom = Math.max(this.#blankFrom, to);
   }
 
-  /** Detaches a buffer over the mapping. False if its memory is still in other hands. */
-  reclaim(buffer: ArrayBuffer): boolean {
-    const reclaimed = detach(buffer);
-    this.#escaped ||= !reclaimed;
-    return reclaimed;
+  /** A buffer of its own over a range, for a user's hands. */
+  lend(at: number, size: number): ArrayBuffer {
+    const buffer = this.mapping.buffer(at, size);
+    this.loans.set(buffer, [at, size]);
+    return buffer;
+  }
+
+  /** Ends a loan, or all of them. */
+  recall(buffers: Iterable<ArrayBuffer> = this.loans.keys()): void {
+    for (const buffer of buffers) if (this.loans.delete(buffer)) this.#reclaim(buffer);
   }
 
   close(): void {
     if (this.#closed) return;
     this.#closed = true;
-    for (const buffer of this.#buffers) this.reclaim(buffer);
+    this.recall();
+    for (const buffer of this.#buffers) this.#reclaim(buffer);
     const { mapping } = this;
     const unmap = () => this.#escaped ? mapping.abandon() : mapping.unmap();
     quietly(() => attempt("unmap", this.#path, unmap));
+  }
+
+  #reclaim(buffer: ArrayBuffer): void {
+    if (!detach(buffer)) this.#escaped = true;
   }
 
   #open(start: number): Window {

@@ -1,6 +1,5 @@
 // The volume's own file: its header, its pages as of the last checkpoint, and its length.
 
-import { Buffer } from "node:buffer";
 import { type File, quietly } from "./file.ts";
 import { decodeHeader, encodeHeader, type Header, HEADER_COPIES, HEADER_SIZE } from "./format.ts";
 import { headerError, TABLE_PAGE, tableEndOf } from "./format.ts";
@@ -13,6 +12,8 @@ export class VolumeFile {
   /** From here on, the file holds nothing but zeros that this object appended. */
   blankFrom: number;
   #settled = false;
+  /** The place of a copy that is torn or behind, if there is one. */
+  #badCopy: number | undefined;
 
   constructor(file: File) {
     this.file = file;
@@ -20,18 +21,27 @@ export class VolumeFile {
     this.size = this.blankFrom = file.stat().size;
   }
 
-  readHeader(): Header {
-    const header = decodeHeader(this.#copy(0)) ?? decodeHeader(this.#copy(1));
+  /** Tries twice, because a slow reader could meet a writer in one copy and then in the other. */
+  readHeader(retry = true): Header {
+    const copies = HEADER_COPIES.map((at) => this.#copy(at));
+    const headers = copies.map(decodeHeader);
+    const [first, second] = headers.map((header) => header?.serial ?? -1);
+    const best = second > first ? 1 : 0, header = headers[best];
+    this.#badCopy = first === second ? undefined : HEADER_COPIES[1 - best];
     if (header) return header;
-    throw headerError(this.file.path, [this.#copy(0), this.#copy(1)], this.file.stat().size);
+    if (retry) return this.readHeader(false);
+    throw headerError(this.file.path, copies, this.file.stat().size);
   }
 
-  /** Replaces the header durably. One copy is whole at every moment; the first one decides. */
-  writeHeader(header: Header): void {
-    const bytes = encodeHeader(header);
-    this.file.writeThrough(bytes, HEADER_COPIES[1]);
-    this.file.writeThrough(bytes, HEADER_COPIES[0]);
+  /** Replaces the header durably. One copy is whole at every moment, so a bad one goes first. */
+  writeHeader(changes: Partial<Header>): void {
+    const header = { ...this.header, ...changes, serial: this.header.serial + 1 };
+    const bytes = encodeHeader(header), [a, b] = HEADER_COPIES;
+    const [first, second] = this.#badCopy === b ? [b, a] : [a, b];
+    this.file.writeThrough(bytes, first);
+    this.file.writeThrough(bytes, second);
     this.header = header;
+    this.#badCopy = undefined;
   }
 
   /**
@@ -41,10 +51,7 @@ export class VolumeFile {
   settle(): void {
     if (this.#settled) return;
     this.file.sync();
-    const bytes = encodeHeader(this.header);
-    HEADER_COPIES.forEach((at, i) => {
-      if (Buffer.compare(this.#copy(i), bytes) !== 0) this.file.writeThrough(bytes, at);
-    });
+    if (this.#badCopy !== undefined) this.writeHeader({});
     this.#settled = true;
   }
 
@@ -82,9 +89,9 @@ export class VolumeFile {
     });
   }
 
-  #copy(index: number): Uint8Array {
+  #copy(at: number): Uint8Array {
     const bytes = new Uint8Array(HEADER_SIZE);
-    this.file.read(bytes, HEADER_COPIES[index]);
+    this.file.read(bytes, at);
     return bytes;
   }
 }

@@ -27,8 +27,6 @@ export class WorkingSet implements Pages, Changes {
   newFrom: number;
   /** Damage that was met while changes were pending. */
   damage: SoilError | undefined;
-  /** The buffers on loan, which pin the mapping to its address. */
-  loans = 0;
   region: Region;
   readonly #snapshot: Snapshot;
   readonly #flags = new PageFlags();
@@ -116,6 +114,7 @@ export class WorkingSet implements Pages, Changes {
   }
 
   rollback(): void {
+    this.region.recall();
     const last = pageAt(Math.max(this.end, this.#snapshot.state.end));
     for (const page of this.#written) this.#flags.revoke(page);
     for (let page = pageAt(this.newFrom); page < last; page++) this.#flags.revoke(page);
@@ -275,6 +274,7 @@ export class WorkingSet implements Pages, Changes {
   }
 
   #shrink(end: number): void {
+    this.region.recall();
     for (let page = pageAt(end); page < pageAt(this.end); page++) this.#flags.revoke(page);
     this.#written = this.#written.filter((page) => page < pageAt(end));
     this.end = end;
@@ -283,7 +283,7 @@ export class WorkingSet implements Pages, Changes {
 
   /** Moves to a larger mapping, taking the pending changes along. */
   #relocate(backed: number): void {
-    if (this.loans > 0) {
+    if (this.region.loans.size > 0) {
       throw new SoilError(
         "limit",
         `${this.#snapshot.volume.file.path} cannot grow this far while a block is borrowed. ` +

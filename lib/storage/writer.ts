@@ -20,7 +20,7 @@ import type { Snapshot } from "./snapshot.ts";
 
 /** A checkpoint is due when the log reaches either. They bound the work of opening after a crash. */
 const DUE_COMMITS = 2048, DUE_BYTES = 2 ** 26;
-/** The file grows by a quarter, within these bounds. */
+/** The bounds of the spare room by which the file grows. */
 const MIN_GROWTH = 2 ** 18, MAX_GROWTH = 2 ** 30;
 const BLANK_CHECKSUM = 0xc71c0011;
 
@@ -39,6 +39,7 @@ export class Writer {
   readonly #snapshot: Snapshot;
   readonly #durable: boolean;
   readonly #maxSize: number;
+  readonly #firstSize: number;
   #failure: Error | undefined;
   /** Whether the log's name is known to be durable. */
   #logNamed = false;
@@ -47,6 +48,7 @@ export class Writer {
     this.#snapshot = snapshot;
     this.#durable = durable;
     this.#maxSize = maxSize;
+    this.#firstSize = snapshot.volume.size;
   }
 
   get failed(): boolean {
@@ -100,7 +102,9 @@ export class Writer {
       );
     }
     if (needed <= volume.size || end <= this.#snapshot.state.end) return;
-    const ample = Math.min(needed + clamp(needed / 4, MIN_GROWTH, MAX_GROWTH), this.#maxSize);
+    // A program that adds a little to a large volume should not pay for a large step.
+    const step = Math.max((needed - this.#firstSize) / 2, needed / 128);
+    const ample = Math.min(needed + clamp(step, MIN_GROWTH, MAX_GROWTH), this.#maxSize);
     try {
       volume.extend(ample - ample % PAGE_SIZE);
     } catch (error) {
@@ -232,7 +236,7 @@ export class Writer {
     log.start(salt);
     if (!this.#logNamed) attemptSync(logPath, () => disk.syncFolder(logPath));
     this.#logNamed = true;
-    volume.writeHeader({ ...volume.header, salt });
+    volume.writeHeader({ salt });
     return log;
   }
 }

@@ -1,0 +1,95 @@
+// A workload on bare pages, checked against an array of bytes.
+
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { crc32 } from "node:zlib";
+import { PAGE_SIZE } from "../../lib/storage/memory.ts";
+import { HEAP_START, Pager } from "../../lib/storage/pager.ts";
+import type { Random } from "../support/sim-disk/random.ts";
+import type { Session, Workload } from "./workload.ts";
+
+const MAX_PAGES = 100;
+
+const digest = (bytes: Uint8Array) => `${bytes.length / PAGE_SIZE} pages, CRC ${crc32(bytes)}`;
+
+class PageSession implements Session {
+  readonly #pager: Pager;
+  #model: Buffer;
+  #committed: Buffer;
+
+  constructor(pager: Pager) {
+    this.#pager = pager;
+  }
+
+  read(): string {
+    return digest(this.#bytes());
+  }
+
+  adopt(): void {
+    this.#committed = Buffer.from(this.#bytes());
+    this.#model = Buffer.from(this.#committed);
+  }
+
+  expected(): string {
+    return digest(this.#model);
+  }
+
+  problems(): unknown[] {
+    return this.#pager.damagedPages();
+  }
+
+  change(random: Random): void {
+    if (random.chance(0.3)) return this.#resize(random);
+    const size = Math.min(this.#model.length, 1 + random.below(random.pick([8, 200, 3e4, 3e5])));
+    const at = random.below(this.#model.length - size + 1), bytes = random.bytes(size);
+    this.#pager.memory.store(HEAP_START + at, bytes);
+    this.#model.set(bytes, at);
+  }
+
+  commit(): void {
+    this.#pager.commit();
+    this.#committed = Buffer.from(this.#model);
+  }
+
+  rollback(): void {
+    this.#pager.rollback();
+    this.#model = Buffer.from(this.#committed);
+  }
+
+  compact(): void {
+    this.commit();
+    this.#pager.checkpoint();
+  }
+
+  refresh(): void {
+    this.#pager.refresh();
+  }
+
+  backup(path: string): void {
+    this.#pager.backup(path);
+  }
+
+  close(): void {
+    this.#pager.close();
+  }
+
+  #bytes(): Uint8Array {
+    return this.#pager.memory.peek(HEAP_START, this.#pager.end - HEAP_START);
+  }
+
+  #resize(random: Random): void {
+    const now = this.#model.length / PAGE_SIZE, step = random.pick([1, 3, 8, 8, 70]);
+    const wanted = random.chance(0.6) ? now + 1 + random.below(step) : 1 + random.below(now);
+    const size = Math.min(wanted, MAX_PAGES) * PAGE_SIZE;
+    this.#pager.resize(HEAP_START + size);
+    assert.equal(this.#pager.end, HEAP_START + size);
+    this.#model = Buffer.concat([this.#model], size);
+  }
+}
+
+export const pages: Workload = {
+  name: "pages",
+  empty: digest(new Uint8Array(PAGE_SIZE)),
+  open: (path, { readOnly = false, durability = "full", ...rest }) =>
+    new PageSession(Pager.open(path, { create: !readOnly, readOnly, durability, ...rest })),
+};

@@ -1,0 +1,3 @@
+import { pages } from "./page-workload.ts";
+
+export const WORKLOADS = [pages];
