@@ -42,8 +42,8 @@ export class ListKind extends Sequence implements Links {
     return new ListWalker(this, reverse);
   }
 
-  serialAt(at: number, position: number): number {
-    return this.memory.u48(this.#trailerAt(at, position) + SERIAL);
+  protected serialPlace(at: number, node: number): number {
+    return this.#trailerAt(at, node) + SERIAL;
   }
 
   /** Checking the way back makes every walk from an end come to the other end. */
@@ -95,7 +95,7 @@ export class ListKind extends Sequence implements Links {
     for (const node of nodes) {
       this.#join(at, this.neighbour(at, next, true), node);
       this.#join(at, node, next);
-      this.memory.setU48(this.#trailerAt(at, node) + SERIAL, this.heap.serial());
+      this.memory.setU48(this.serialPlace(at, node), this.heap.serial());
     }
     this.memory.setU32(at + COUNT, count);
   }

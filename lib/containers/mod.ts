@@ -13,6 +13,8 @@ import { StringKind } from "./string.ts";
 import { VectorKind } from "./vector.ts";
 
 export { HashKind };
+export { PairKind } from "./pair.ts";
+export { keepIdentity } from "./sequence.ts";
 
 const CLASSES: Partial<Record<SpecKind, new (realm: Realm, spec: Spec) => Kind>> = {
   string: StringKind,

@@ -30,10 +30,6 @@ export abstract class Row extends Sequence {
     return position < capacity ? position : position - capacity;
   }
 
-  serialAt(at: number, position: number): number {
-    return this.memory.u48(this.#serialPlace(at, position));
-  }
-
   *slots(at: number): Iterable<number> {
     this.check(at);
     for (let i = 0, count = this.count(at); i < count; i++) yield this.slot(at, i);
@@ -62,7 +58,7 @@ export abstract class Row extends Sequence {
     } else this.#shift(at, index + added, index, count - index);
     if (index < count) this.#wipe(at, index, added);
     for (let i = 0; this.stepped && i < added; i++) {
-      this.memory.setU48(this.#serialPlace(at, this.positionOf(at, index + i)), this.heap.serial());
+      this.memory.setU48(this.serialPlace(at, this.positionOf(at, index + i)), this.heap.serial());
     }
     this.memory.setU32(at + COUNT, count + added);
   }
@@ -80,7 +76,7 @@ export abstract class Row extends Sequence {
     element.move(first, second);
     element.move(second, scratch);
     if (!this.stepped) return;
-    const [one, other] = [a, b].map((index) => this.#serialPlace(at, this.positionOf(at, index)));
+    const [one, other] = [a, b].map((index) => this.serialPlace(at, this.positionOf(at, index)));
     const serial = memory.u48(one);
     memory.setU48(one, memory.u48(other));
     memory.setU48(other, serial);
@@ -117,7 +113,7 @@ export abstract class Row extends Sequence {
     return capacity * (this.stride + this.#serialSize);
   }
 
-  #serialPlace(at: number, position: number): number {
+  protected serialPlace(at: number, position: number): number {
     return this.slotAt(at, this.capacity(at)) + position * this.#serialSize;
   }
 
@@ -150,7 +146,7 @@ export abstract class Row extends Sequence {
       const position = this.positionOf(at, index);
       run = Math.min(count, this.capacity(at) - position);
       this.memory.zero(this.slotAt(at, position), run * this.stride);
-      if (this.stepped) this.memory.zero(this.#serialPlace(at, position), run * this.#serialSize);
+      if (this.stepped) this.memory.zero(this.serialPlace(at, position), run * this.#serialSize);
     }
   }
 
@@ -180,13 +176,13 @@ export abstract class Row extends Sequence {
   ): void {
     this.relocate(data + to * this.stride, this.slotAt(at, from), run, this.stride);
     const serials = data + capacity * this.stride + to * this.#serialSize;
-    this.memory.copy(serials, this.#serialPlace(at, from), run * this.#serialSize);
+    this.memory.copy(serials, this.serialPlace(at, from), run * this.#serialSize);
   }
 
   #resizeInPlace(at: number, capacity: number): boolean {
     const { memory } = this, data = this.slotAt(at, 0), had = this.capacity(at);
     if (had === 0 || this.positionOf(at, 0) !== 0) return false;
-    const from = this.#serialPlace(at, 0), to = this.slotAt(at, capacity);
+    const from = this.serialPlace(at, 0), to = this.slotAt(at, capacity);
     const size = this.count(at) * this.#serialSize;
     if (capacity < had) memory.copy(to, from, size);
     if (capacity < had) memory.zero(to + size, (capacity - this.count(at)) * this.#serialSize);

@@ -3,12 +3,20 @@
 // An element that can have a handle carries a serial, which no other element of the volume ever
 // has. The handle keeps the serial, and so follows the element wherever it moves.
 
-import type { Handle, Part, Place, Realm, Visitor } from "../reflect/kind.ts";
+import type { Handle, Kind, Part, Place, Realm, Visitor } from "../reflect/kind.ts";
 import type { Spec } from "../schema/spec.ts";
 import { Container, DATA, givesHandle } from "./container.ts";
 import { SerialFinder, SerialStep } from "./serials.ts";
 
 export const CAPACITY = 16;
+
+const inherited = new WeakMap<unknown[], readonly number[]>();
+
+/** Makes handles to the elements of a value follow the staged elements that are to replace them. */
+export function keepIdentity(staged: unknown[], kind: Kind, at: number): void {
+  const serials = kind instanceof Sequence ? kind.serials(at) : undefined;
+  if (serials !== undefined) inherited.set(staged, serials);
+}
 
 export abstract class Sequence extends Container {
   /** Its elements can have handles. */
@@ -24,8 +32,7 @@ export abstract class Sequence extends Container {
   protected abstract readonly stride: number;
   /** The position of the element with an index, which must exist. */
   abstract positionOf(at: number, index: number): number;
-  /** The serial at a position; 0 if that is unused. */
-  abstract serialAt(at: number, position: number): number;
+  protected abstract serialPlace(at: number, position: number): number;
   /** Inserts staged elements, all or nothing. */
   abstract insert(at: number, index: number, staged: readonly unknown[], holder: number): void;
   abstract erase(at: number, index: number, count: number): void;
@@ -45,6 +52,24 @@ export abstract class Sequence extends Container {
 
   put(at: number, staged: unknown[], holder: number): void {
     this.insert(at, 0, staged, holder);
+    const serials = this.stepped ? inherited.get(staged) : undefined;
+    if (serials === undefined) return;
+    let index = 0;
+    for (const slot of this.slots(at)) {
+      if (index === serials.length) break;
+      this.memory.setU48(this.serialPlace(at, this.positionAround(at, slot)), serials[index++]);
+    }
+  }
+
+  /** The serial at a position; 0 if that is unused. */
+  serialAt(at: number, position: number): number {
+    return this.memory.u48(this.serialPlace(at, position));
+  }
+
+  /** The serials of the elements in order, if they can have handles. */
+  serials(at: number): number[] | undefined {
+    if (!this.stepped) return undefined;
+    return Array.from(this.slots(at), (slot) => this.#stepAt(at, slot).serial);
   }
 
   read(at: number, slot: number, handle: Handle): unknown {
