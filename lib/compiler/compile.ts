@@ -8,7 +8,7 @@ import type { Spec } from "../schema/spec.ts";
 import { headline, type Place, type Warn } from "./diagnostics.ts";
 import { Lowering } from "./lower.ts";
 import { Parser } from "./parse/parser.ts";
-import { Files, isBuiltIn, SYSTEM_FOLDERS } from "./preprocess/files.ts";
+import { Files, isBuiltIn, systemFolders } from "./preprocess/files.ts";
 import { preprocess } from "./preprocess/preprocessor.ts";
 
 type Path = string | URL;
@@ -35,7 +35,7 @@ export function compileHeader(
   path: string | URL | readonly (string | URL)[],
   options: CompileOptions = {},
 ): Spec[] {
-  return compileWith(SYSTEM_FOLDERS, path, options);
+  return compileWith(systemFolders(), path, options);
 }
 
 /** `compileHeader`, with other folders for the system's headers. */

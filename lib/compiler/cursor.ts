@@ -52,7 +52,7 @@ export class Cursor {
     if (found.kind === "end") fail(found, `expected ${what}, but the text ends here`);
     if (found.text === "\ufffd") fail(found, "this is not UTF-8; save the header as UTF-8");
     if (found.text === "\0") fail(found, "this is not a C header: it holds zero bytes");
-    return fail(found, `expected ${what}, but found '${found.text.slice(0, 60)}'`);
+    return fail(found, `expected ${what}, but found ${shown(found.text)}`);
   }
 
   /** Parses something between parentheses. */
@@ -91,6 +91,12 @@ export class Cursor {
     if (!this.is("(")) this.expected("'('");
     this.skip();
   }
+}
+
+/** A stray character gets its number too, as it may look like a space or a quote. */
+function shown(text: string): string {
+  const code = text.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0");
+  return `'${text.slice(0, 60)}'${/^[^ -~]$/u.test(text) ? ` (U+${code})` : ""}`;
 }
 
 /** Refuses nesting past the limit. */

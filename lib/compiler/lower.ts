@@ -3,13 +3,12 @@
 
 import { holdsItself } from "../schema/embedding.ts";
 import { checkMember, type Member, recordSpec } from "../schema/record.ts";
-import { refuse } from "../schema/registry.ts";
+import { checkDepth, refuse } from "../schema/registry.ts";
 import {
   type ContainerKind,
   type IntegerKind,
   isContainerKind,
   leafOf,
-  MAX_DEPTH,
   type Spec,
   type Traits,
 } from "../schema/spec.ts";
@@ -96,14 +95,26 @@ export class Lowering {
       if (SHAPING.has(name.text)) {
         fail(name, `the trait ${name.text} makes no sense on ${spec?.name ?? "a struct"}`);
       }
-      if (name.text === "to") return ["to", this.#nameOfAlias.get(value as string) ?? value];
+      if (name.text === "to") return ["to", this.#target(value as string, name)];
       const isMember = name.text === "init" && members?.some(([each]) => each === enumerator);
       return [name.text, isMember ? enumerator : value];
     }));
   }
 
+  /** The name of the spec that a ref points to. It may be that of another header. */
+  #target(written: string, place: Place): string {
+    const { tags, typedefs } = this.#scope;
+    if (!this.#nameOfAlias.has(written) && !tags.has(written) && !typedefs.has(written)) {
+      this.#warn(
+        place,
+        `${written} is not declared here; if it is no slip, add 'struct ${written};'`,
+      );
+    }
+    return this.#nameOfAlias.get(written) ?? written;
+  }
+
   #lower(type: CType, place: Place): Lowered {
-    if (++this.#depth > MAX_DEPTH) refuse(`types nest more than ${MAX_DEPTH} deep`);
+    checkDepth(++this.#depth);
     const lowered = this.#shape(type, type.traits ?? [], place);
     this.#depth--;
     return lowered;

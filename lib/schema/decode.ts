@@ -5,8 +5,8 @@ import { SoilError } from "../base/errors.ts";
 import { describe } from "../base/quote.ts";
 import { holdsItself } from "./embedding.ts";
 import { type Declaration, declarationOf, type Member, recordSpec } from "./record.ts";
-import { refuse } from "./registry.ts";
-import { isContainerKind, isRecord, MAX_DEPTH, type Spec, type Traits } from "./spec.ts";
+import { checkDepth, refuse } from "./registry.ts";
+import { isContainerKind, isRecord, type Spec, type Traits } from "./spec.ts";
 import * as types from "./types.ts";
 
 type Entry = Readonly<Record<string, unknown>>;
@@ -49,7 +49,7 @@ class Decoder {
   }
 
   type(json: unknown, depth: number): Spec {
-    if (depth > MAX_DEPTH) refuse(`types nest more than ${MAX_DEPTH} deep`);
+    checkDepth(depth);
     if (typeof json === "string") return simple(json);
     const each = entry(json);
     if (each.spec !== undefined) return this.named(each.spec, depth);

@@ -74,6 +74,13 @@ export function checkAlign(align: number): void {
   if ((align & (align - 1)) !== 0) refuse(`an alignment must be a power of two, not ${align}`);
 }
 
+/** Refuses types that nest past the limit. */
+export function checkDepth(depth: number): void {
+  if (depth <= MAX_DEPTH) return;
+  const problem = `types nest deeper than the limit of ${MAX_DEPTH}`;
+  throw new SoilError("limit", `${problem}; hold the inner ones through a ref`);
+}
+
 /** Checks the limits and freezes `draft`. `parts` are the specs that it is made of. */
 export function register(draft: Draft, parts: readonly Spec[]): Spec {
   const facts = combine(draft, parts.map(factsOf));
@@ -81,9 +88,7 @@ export function register(draft: Draft, parts: readonly Spec[]): Spec {
     const problem = `${quoteName(draft.name)} is larger than the limit of ${MAX_BLOCK_SIZE} bytes`;
     throw new SoilError("limit", `${problem}; keep that much data in a vector`);
   }
-  if (facts.depth > MAX_DEPTH) {
-    refuse(`types nest more than ${MAX_DEPTH} deep; hold the inner ones through a ref`);
-  }
+  checkDepth(facts.depth);
   return admit(draft, draft.traits ?? NO_TRAITS, facts);
 }
 

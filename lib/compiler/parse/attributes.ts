@@ -14,6 +14,7 @@ import {
   type CType,
   describeType,
   DOUBLE,
+  extentOf,
   FLOAT,
   floatType,
   integerType,
@@ -160,6 +161,12 @@ function withMode(type: CType, { mode, place }: Attribute): CType {
   const integer = asInteger(type);
   if (size && integer) return integerType(size, integer.signed);
   if (size === 8 && type.kind === "pointer") return type;
+  const [, count, part] = /^V(\d+)(..)$/.exec(mode!) ?? [];
+  if (count) {
+    const element = withMode(type, { name: "mode", mode: part, place });
+    const bytes = Number(count) * extentOf(element, place).size;
+    if (bytes <= 64 && 64 % bytes === 0) return vectorOf(element, { name: "mode", bytes, place });
+  }
   const float = mode!.length === 2 ? FLOAT_MODES.get(mode![0]) : undefined;
   if (float && mode![1] === "F" && type.kind === "float") return float;
   if (float && mode![1] === "C" && type.kind === "opaque") return complexType(float, place);

@@ -7,9 +7,10 @@ import type { Token } from "../lexer.ts";
 import type { Unit } from "../preprocess/preprocessor.ts";
 import { unknown, type Value } from "./arithmetic.ts";
 import { alignments } from "./attributes.ts";
-import type { CType } from "./c-types.ts";
+import { type CType, isFlexible } from "./c-types.ts";
 import { declarator, type Declared, startsAsm, typeName } from "./declarators.ts";
 import { type Context, Expressions } from "./expressions.ts";
+import { initializer } from "./initializers.ts";
 import { Scope } from "./scope.ts";
 import { type Specifiers, specifiers, startsSpecifiers } from "./specifiers.ts";
 
@@ -76,12 +77,18 @@ export class Parser implements Context {
       if (base.isTypedef) this.scope.defineType(declared.name!, declared.type, declared.traits);
       else this.#declareObject(declared, base);
       if (declared.type.kind === "function" && cursor.is("{")) return cursor.skip();
-      if (cursor.accept("=")) { while (!cursor.is(",") && !cursor.is(";")) cursor.skip(); }
     } while (cursor.accept(","));
     cursor.expect(";");
   }
 
-  #declareObject({ name, type, attributes, traits }: Declared, base: Specifiers): void {
+  #declareObject({ name, type: written, attributes, traits }: Declared, base: Specifiers): void {
+    const earlier = isFlexible(written) ? this.scope.values.get(name!.text)?.type : undefined;
+    const type = this.cursor.accept("=")
+      ? initializer(this, earlier ?? written)
+      : earlier ?? written;
+    if (base.isWrittenOut && /pack|align/i.test(name!.text) && written === base.type) {
+      this.warn(name!, `as in gcc, ${name!.text} is a variable here; is a macro missing?`);
+    }
     const align = [...alignments(attributes), ...base.alignas].sort((a, b) => b - a)[0];
     this.scope.values.set(name!.text, { type, align });
     this.#noteTraits({ ...base, traits });

@@ -36,6 +36,7 @@ export function recordSpecifier(parser: Parser): CType {
     const pack = parser.packs.get(cursor.index - 1);
     scope.define(entity, tag ?? keyword);
     complete(entity, members, recordLayout([...before, ...attributes(parser)], pack));
+    scope.completed(entity);
   }
   return { kind: "record", entity };
 }

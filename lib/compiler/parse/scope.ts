@@ -9,6 +9,7 @@ import {
   type CRecord,
   type CType,
   describeType,
+  extentOf,
   type Trait,
   withTraits,
 } from "./c-types.ts";
@@ -22,6 +23,7 @@ export class Scope {
   readonly values: Map<string, Value> = new Map();
   /** The structs and unions that have a body, in the order in which each was completed. */
   readonly records: CRecord[] = [];
+  readonly #waiting = new Map<CRecord, [name: Token, type: CType, traits: readonly Trait[]][]>();
 
   /** What `struct tag`, `union tag` or `enum tag` means. It is declared if it is new. */
   tagged(keyword: Token, tag: Token | undefined): CRecord | CEnum {
@@ -52,16 +54,43 @@ export class Scope {
     if (entity.keyword !== "enum") this.records.push(entity);
   }
 
+  /** Finishes the typedefs that aligned `record` before it had a body. They can only raise it. */
+  completed(record: CRecord): void {
+    for (const [name, type, traits] of this.#waiting.get(record) ?? []) {
+      this.typedefs.delete(name.text);
+      this.defineType(name, { ...type, align: Math.max(type.align!, record.body!.align) }, traits);
+    }
+  }
+
   /** Declares a typedef. The traits of one that names a struct are that struct's own. */
   defineType(name: Token, written: CType, traits: readonly Trait[]): void {
-    const earlier = this.typedefs.get(name.text);
-    if (earlier && describeType(earlier) !== describeType(written)) {
-      fail(name, `${name.text} is already a typedef, of ${describeType(earlier)}`);
+    if (written.align !== undefined && "entity" in written && !written.entity.body) {
+      return this.#wait(name, written, written.entity, traits);
     }
-    const type = this.#realigned(written, name);
+    const type = this.#repeated(name, written) ?? this.#realigned(written, name);
     if (type.kind === "record" || type.kind === "enum") type.entity.typedefs.add(name.text);
     if (type.kind === "record") { for (const trait of traits) type.entity.traits.push(trait); }
     this.typedefs.set(name.text, type.kind === "record" ? type : withTraits(type, traits));
+  }
+
+  #wait(name: Token, type: CType, entity: CRecord | CEnum, traits: readonly Trait[]): void {
+    if (entity.keyword === "enum") fail(name, "list the enum's members before aligning it");
+    const waiting = this.#waiting.get(entity) ?? [];
+    waiting.push([name, type, traits]);
+    this.#waiting.set(entity, waiting);
+    this.typedefs.set(name.text, type);
+  }
+
+  /** The earlier type of a typedef that is repeated, unless this time it is aligned more strictly. */
+  #repeated(name: Token, type: CType): CType | undefined {
+    const earlier = this.typedefs.get(name.text);
+    if (!earlier) return undefined;
+    const isCopy = earlier.kind === "record" && type.kind === "record" && type.entity.body &&
+      earlier.entity.body?.members === type.entity.body.members;
+    if (!isCopy && describeType(earlier) !== describeType(type)) {
+      fail(name, `${name.text} is already a typedef, of ${describeType(earlier)}`);
+    }
+    return type.align && type.align > extentOf(earlier, name).align ? undefined : earlier;
   }
 
   /** A typedef that aligns a struct differently makes a struct of its own, as a spec has one. */

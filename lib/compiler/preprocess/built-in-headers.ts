@@ -64,6 +64,9 @@ ${lines("SCHAR SHRT INT LONG", range)}
 #define CHAR_MAX SCHAR_MAX
 #define LLONG_MIN __LONG_LONG_MIN__
 #define LLONG_MAX __LONG_LONG_MAX__
+#define LONG_LONG_MIN LLONG_MIN
+#define LONG_LONG_MAX LLONG_MAX
+#define ULONG_LONG_MAX ULLONG_MAX
 #define UCHAR_MAX __UINT8_MAX__
 #define USHRT_MAX __UINT16_MAX__
 #define UINT_MAX __UINT32_MAX__
@@ -142,19 +145,31 @@ const intrinsics = () =>
 #include <stdlib.h>
 #endif
 typedef int __m64 __attribute__((vector_size(8)));
-${
-    lines("128 256 512", (bits) =>
-      `typedef float __m${bits} __attribute__((vector_size(${bits} / 8)));
-typedef double __m${bits}d __attribute__((vector_size(${bits} / 8)));
-typedef long long __m${bits}i __attribute__((vector_size(${bits} / 8)));
-${
-        lines(
-          ["", "d", "i"],
-          (k) => `typedef __m${bits}${k} __m${bits}${k}_u __attribute__((aligned(1)));`,
-        )
-      }`)
-  }
+${lines("128 256 512", vectors)}
 ${lines("8 16 32 64", (bits) => `typedef __UINT${bits}_TYPE__ __mmask${bits};`)}`;
+
+/** The element and its bits, by the suffix of a vector's name. */
+const LANES = {
+  sf: ["float", 32],
+  df: ["double", 64],
+  qi: ["char", 8],
+  hi: ["short", 16],
+  si: ["int", 32],
+  di: ["long long", 64],
+} as const;
+
+function vectors(bits: string): string {
+  const size = `__attribute__((vector_size(${bits} / 8)))`;
+  const own = Object.entries(LANES)
+    .map(([suffix, [type, width]]) => `typedef ${type} __v${+bits / width}${suffix} ${size};`);
+  const offered = Object.entries({ "": "float", d: "double", i: "long long" }).map((
+    [suffix, type],
+  ) =>
+    `typedef ${type} __m${bits}${suffix} ${size};
+typedef __m${bits}${suffix} __m${bits}${suffix}_u __attribute__((aligned(1)));`
+  );
+  return [...own, ...offered].join("\n");
+}
 
 function defines(macros: Record<string, string | number>): () => string {
   return () => lines(Object.keys(macros), (name) => `#define ${name} ${macros[name]}`);

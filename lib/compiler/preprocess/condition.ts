@@ -3,9 +3,9 @@
 import { Cursor } from "../cursor.ts";
 import { fail } from "../diagnostics.ts";
 import { spell, type Token, token } from "../lexer.ts";
-import { isKnownAttribute } from "../parse/attribute-names.ts";
 import { Expressions } from "../parse/expressions.ts";
 import { Expander, type Macros } from "./expander.ts";
+import { FEATURE_TESTS } from "./features.ts";
 
 /** The header that an #include or __has_include names. */
 export interface HeaderName {
@@ -15,14 +15,6 @@ export interface HeaderName {
 
 /** Whether a header can be found; with `next`, by #include_next. */
 export type HasHeader = (header: HeaderName, next: boolean) => boolean;
-
-const FEATURE_TESTS = new Map<string, (name: string) => boolean>([
-  ["__has_attribute", isKnownAttribute],
-  ["__has_c_attribute", isKnownAttribute],
-  ["__has_cpp_attribute", isKnownAttribute],
-  // Built-in functions matter only inside function bodies, which are skipped.
-  ["__has_builtin", (name) => /^__(builtin|atomic|sync)_/.test(name)],
-]);
 
 /** Whether `#ifdef name` holds. */
 export function isDefined(macros: Macros, name: string): boolean {
@@ -37,18 +29,19 @@ export function holds(
   hasHeader: HasHeader,
 ): boolean {
   const input = new Expander(macros, line);
-  const answer = (name: Token): boolean => {
+  const answer = (name: Token): boolean | number => {
     if (name.text === "defined") return isDefined(macros, definedOperand(input, name));
     if (isIncludeTest(name.text)) {
       const header = headerName(name, operand(input, name), macros);
       return hasHeader(header, name.text.endsWith("next"));
     }
     const test = FEATURE_TESTS.get(name.text);
-    return test?.(operand(input, name).at(-1)?.text ?? "") ?? false;
+    if (!test) return false;
+    return test(new Expander(macros, operand(input, name)).rest().map(({ text }) => text).join(""));
   };
   const tokens: Token[] = [];
   for (let next = input.next(); next; next = input.next()) {
-    tokens.push(next.kind === "name" ? token("number", answer(next) ? "1" : "0", next) : next);
+    tokens.push(next.kind === "name" ? token("number", `${+answer(next)}`, next) : next);
   }
   const cursor = new Cursor(tokens, directive);
   const value = new Expressions(cursor).integer();

@@ -1,7 +1,7 @@
 // Finds and reads headers. Each is read once, however often it is included.
 
-import { readFileSync, realpathSync, statSync } from "node:fs";
-import { dirname, isAbsolute, join } from "node:path";
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { dirname, isAbsolute, join, sep } from "node:path";
 import process from "node:process";
 import { SoilError } from "../../base/errors.ts";
 import { printable } from "../diagnostics.ts";
@@ -10,13 +10,20 @@ import { LIMITS } from "../limits.ts";
 import { decodeText, Source } from "../source.ts";
 import { builtInHeader } from "./built-in-headers.ts";
 
-/** Where gcc looks for `<name>` on Linux. */
-export const SYSTEM_FOLDERS: readonly string[] = process.platform === "win32" ? [] : [
-  "/usr/local/include",
-  "/usr/include/x86_64-linux-gnu",
-  ...process.arch === "arm64" ? ["/usr/include/aarch64-linux-gnu"] : [],
-  "/usr/include",
-];
+const GCC_FOLDER = "/usr/lib/gcc/x86_64-linux-gnu";
+
+/** Where gcc looks for `<name>` on Linux. Its own folder, if any, has such headers as omp.h. */
+export function systemFolders(): string[] {
+  if (process.platform === "win32") return [];
+  const versions = existsSync(GCC_FOLDER) ? readdirSync(GCC_FOLDER).sort() : [];
+  return [
+    "/usr/local/include",
+    "/usr/include/x86_64-linux-gnu",
+    ...process.arch === "arm64" ? ["/usr/include/aarch64-linux-gnu"] : [],
+    "/usr/include",
+    ...versions.map((version) => `${GCC_FOLDER}/${version}/include`),
+  ];
+}
 
 /** Stands for the compiler's own headers in the list of folders and in paths. */
 const BUILT_IN = "<built-in>";
@@ -63,11 +70,11 @@ export class Files {
     if (isAbsolute(name)) return this.#isFile(name) ? { path: name } : undefined;
     const resume = next ? from.next : undefined;
     if (quoted && resume === undefined) {
-      const path = join(dirname(from.path), name);
+      const path = inFolder(dirname(from.path), name);
       if (this.#isFile(path)) return { path, next: 0 };
     }
     for (let i = resume ?? 0; i < this.#folders.length; i++) {
-      const path = join(this.#folders[i], name);
+      const path = inFolder(this.#folders[i], name);
       if (this.#isFile(path)) return { path, next: i + 1 };
     }
     return undefined;
@@ -77,7 +84,9 @@ export class Files {
     const known = this.#read.get(path);
     if (known) return known;
     const builtIn = builtInText(path);
-    const identity = builtIn === undefined ? accessing(path, () => realpathSync(path)) : path;
+    const identity = builtIn === undefined
+      ? accessing(path, () => realpathSync.native(path))
+      : path;
     const file = this.#read.get(identity) ?? textFile(path, builtIn ?? readText(path));
     this.#read.set(path, file).set(identity, file);
     return file;
@@ -99,6 +108,12 @@ export function textFile(path: string, text: string): HeaderFile {
 /** Whether a header is one of the compiler's own. */
 export function isBuiltIn(path: string): boolean {
   return path.startsWith(BUILT_IN);
+}
+
+/** `join` would cancel a `..` against a folder that may be a link to somewhere else. */
+function inFolder(folder: string, name: string): string {
+  const climbs = folder.includes("..") || name.includes("..");
+  return climbs && folder !== "." ? `${folder}${sep}${name}` : join(folder, name);
 }
 
 function builtInText(path: string): string | undefined {

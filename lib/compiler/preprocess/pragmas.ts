@@ -36,15 +36,15 @@ export class Pragmas {
     }
   }
 
-  // size? | "push" ("," label)? ("," size)? | "pop" ("," label)?
+  // size? | "show" | "push" ("," label)? ("," size)? ("," label)? | "pop" ("," label)?
   #changePack(cursor: Cursor): void {
     const action = cursor.peek();
     if (cursor.accept("push")) {
-      const label = this.#label(cursor);
-      this.#packs.push({ label, pack: this.pack });
+      const [label, pack] = [this.#label(cursor), this.pack];
       if (cursor.accept(",")) this.pack = packSize(cursor);
+      this.#packs.push({ label: label ?? this.#label(cursor), pack });
     } else if (cursor.accept("pop")) this.#pop(action, this.#label(cursor));
-    else this.pack = cursor.is(")") ? undefined : packSize(cursor);
+    else if (!cursor.accept("show")) this.pack = cursor.is(")") ? undefined : packSize(cursor);
   }
 
   #label(cursor: Cursor): string | undefined {
