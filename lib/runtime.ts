@@ -1,6 +1,7 @@
 // All that one open volume keeps in memory, and nothing that is stored.
 
 import { SoilError } from "./base/errors.ts";
+import { type Progress, ticker } from "./base/progress.ts";
 import type { HashKind } from "./containers/mod.ts";
 import { Effects } from "./events/effects.ts";
 import { Heap, RAW_TAG } from "./heap/heap.ts";
@@ -109,6 +110,38 @@ export class Runtime implements Realm {
     if (this.frozen !== undefined) throw new SoilError("type", this.frozen);
     if (this.lent.length === 0) return;
     throw new SoilError("type", `${operation} cannot run inside borrow; call it afterwards`);
+  }
+
+  /** Forgets all that it knew of the bytes, after they have changed under it. */
+  reload(): void {
+    this.heap.load();
+    this.catalog.reload();
+    this.effects.rewind();
+  }
+
+  /** Drops what is pending. From now on every handle throws. */
+  close(): void {
+    this.closed = true;
+    this.heap.epoch++;
+    this.effects.clear();
+    this.heap.pager.close();
+  }
+
+  /** Runs the user's code at a moment when nothing may be created, freed or moved. */
+  freeze<T>(reason: string, work: () => T): T {
+    const earlier = this.frozen;
+    this.frozen = reason;
+    try {
+      return work();
+    } finally {
+      this.frozen = earlier;
+    }
+  }
+
+  /** Passes progress on to a callback that must leave the heap alone. */
+  ticker(total: number, progress: Progress | undefined): () => void {
+    const reason = "onProgress cannot change the volume";
+    return ticker(total, progress && ((done) => this.freeze(reason, () => progress(done, total))));
   }
 
   /** Ends the innermost loan. */

@@ -90,12 +90,12 @@ export class Effects {
   /** Forgets every orphan, also those that a loop further up has yet to reach. */
   rewind(): void {
     this.#era++;
-    this.spare(() => true);
+    this.spare(0);
   }
 
-  /** Keeps some queued orphans from being freed. */
-  spare(spared: (id: number) => boolean): void {
-    this.#queue = this.#queue.filter((effect) => typeof effect !== "number" || !spared(effect));
+  /** Keeps the orphans that were queued since a `mark` from being freed. */
+  spare(mark: number): void {
+    this.#queue = this.#queue.filter((effect, i) => typeof effect !== "number" || i < mark);
   }
 
   /** Calls the observers of a block at once. Their errors wait for `settle`. */

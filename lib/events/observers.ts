@@ -55,6 +55,14 @@ export class Observers {
     this.#lists.delete(subject);
   }
 
+  /** Lets the observers of a spec follow it to a new name. */
+  rename(from: string, to: string): void {
+    const list = this.of(from);
+    if (list === undefined || from === to) return;
+    this.#lists.set(to, [...this.of(to) ?? [], ...list]);
+    this.#lists.delete(from);
+  }
+
   subjects(): Subject[] {
     return [...this.#lists.keys()];
   }

@@ -29,6 +29,8 @@ const entryOf = (node: number, id: number, level: number): number =>
 const startOf = (id: number, level: number): number => id - id % SPANS[level];
 
 export class BlockTable {
+  /** The tag of the block that `find` last found. Reading it here spares a look at the block. */
+  foundTag = 0;
   #root = 0;
   #height = 0;
   /** The ids from this one on lie outside the tree. */
@@ -69,11 +71,11 @@ export class BlockTable {
   /** The address of a block, or 0. */
   find(id: number): number {
     const leaf = this.leafOf(id);
-    return leaf === 0 ? 0 : this.#memory.u48(leaf + ENTRIES + (id & (FANOUT - 1)) * ENTRY_SIZE);
-  }
-
-  tagOf(id: number): number {
-    return this.#memory.u16(entryOf(this.leafOf(id), id, 1) + ENTRY_TAG);
+    if (leaf === 0) return 0;
+    const entry = leaf + ENTRIES + (id & (FANOUT - 1)) * ENTRY_SIZE;
+    const view = this.#memory.reading(entry, ENTRY_SIZE);
+    this.foundTag = view.getUint16((entry & IN_WINDOW) + ENTRY_TAG, true);
+    return getU48(view, entry & IN_WINDOW);
   }
 
   /** Makes the nodes for an id, so that `set` cannot run out of space. */
@@ -113,6 +115,14 @@ export class BlockTable {
   /** Visits each node, with the place of the pointer to it, after the nodes under it. */
   nodes(visit: (pointer: number, node: number, level: number) => void): void {
     if (this.#height > 0) this.#nodes(ROOT.table, this.#height, 0, visit);
+  }
+
+  /** Visits each place where the table stores an address. */
+  pointers(visit: (place: number) => void): void {
+    this.nodes((pointer, node, level) => {
+      visit(pointer);
+      for (let i = 0; level === 1 && i < FANOUT; i++) visit(node + ENTRIES + i * ENTRY_SIZE);
+    });
   }
 
   /** Throws unless a node's count and tags agree with its entries. */

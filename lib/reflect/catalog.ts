@@ -41,6 +41,10 @@ export class Catalog {
     this.#heap = heap;
   }
 
+  get path(): string {
+    return this.#heap.pager.path;
+  }
+
   get contents(): Contents {
     return this.#contents ??= this.#parse(this.#text = this.#read());
   }
@@ -52,18 +56,34 @@ export class Catalog {
 
   /** The struct or union with this name, or else with this alias. */
   get(name: string): Spec | undefined {
-    if (this.#names === undefined) {
-      const named = this.contents.specs.filter(isNamed);
-      const aliases = named.flatMap((spec) => spec.aliases.map((alias) => [alias, spec] as const));
-      this.#names = new Map([...aliases, ...named.map((spec) => [spec.name, spec] as const)]);
+    return (this.#names ??= byName(this.contents.specs)).get(name);
+  }
+
+  /** Runs work in which the stored specs also answer to the names that `next` gives their tags. */
+  foresee(next: readonly Spec[], work: () => void): void {
+    const { specs } = this.contents;
+    this.#names = byName(specs);
+    for (const [name, spec] of byName(next)) {
+      const stored = specs[next.indexOf(spec)];
+      if (stored !== undefined && !this.#names.has(name)) this.#names.set(name, stored);
     }
-    return this.#names.get(name);
+    try {
+      work();
+    } finally {
+      this.#names = undefined;
+    }
   }
 
   specOf(tag: number): Spec {
     const spec = this.contents.specs[tag - FIRST_TAG];
     if (spec === undefined) throw this.#heap.broken(`a block has the unknown spec number ${tag}`);
     return spec;
+  }
+
+  /** Whether it has this very version of a struct or union. */
+  has(spec: Spec): boolean {
+    const stored = this.get(spec.name);
+    return stored !== undefined && sameSpec(stored, spec);
   }
 
   /** The tag of a spec, or 0 if the volume lacks it. Throws if it has another version. */
@@ -108,7 +128,7 @@ export class Catalog {
       const stored = this.get(named.name);
       if (stored?.name !== named.name) return true;
       if (sameSpec(stored, named)) return false;
-      const problem = `${quoteName(named.name)} differs from the spec in ${this.#heap.pager.path}`;
+      const problem = `${quoteName(named.name)} differs from the spec in ${this.path}`;
       throw new SoilError("spec", `${problem}; convert its blocks with volume.specs.import`);
     });
   }
@@ -132,6 +152,13 @@ export class Catalog {
       throw this.#heap.broken(`its specs cannot be read (${(error as Error).message})`);
     }
   }
+}
+
+/** The structs and unions among `specs`, by name and by alias. A name comes before an alias. */
+export function byName(specs: readonly Spec[]): Map<string, Spec> {
+  const named = specs.filter(isNamed);
+  const aliases = named.flatMap((spec) => spec.aliases.map((alias) => [alias, spec] as const));
+  return new Map([...aliases, ...named.map((spec) => [spec.name, spec] as const)]);
 }
 
 /** Reads a catalog from JSON that may be anything. */

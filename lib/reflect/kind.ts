@@ -102,6 +102,7 @@ export class Moved {
 
 export const isActive: KindFilter = (kind) => !kind.plain;
 export const isLinked: KindFilter = (kind) => kind.linked;
+export const isIndirect: KindFilter = (kind) => kind.indirect;
 export const isAnyKind: KindFilter = () => true;
 
 export abstract class Kind<Staged = unknown> {
@@ -169,6 +170,15 @@ export abstract class Kind<Staged = unknown> {
   /** Accepts and sets in one go, if that is quick and can neither fail nor run the user's code. */
   trySet?(at: number, value: unknown, holder: number): boolean;
   inlined?(): Inlined | undefined;
+
+  /**
+   * Calls `fn` with the block `id`, which has this kind and `tag`, and may go on to later such
+   * blocks up to `last` for as long as nothing moves. Returns the last id that it dealt with.
+   */
+  scan(id: number, _last: number, _tag: number, fn: (block: Handle) => void): number {
+    fn(this.handle(id, this.heap.table.find(id)));
+    return id;
+  }
 
   // The walk. `parts` goes down; the others deal only with what is not in a part.
 

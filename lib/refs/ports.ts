@@ -14,7 +14,7 @@ import type { Sink, Source } from "../schema/values.ts";
 import { ADDRESS_SIZE } from "../storage/memory.ts";
 
 /** A source is an anchor, and then the id of its block, which its first link fills in. */
-const SOURCE_HOLDER = ADDRESS_SIZE;
+export const SOURCE_HOLDER = ADDRESS_SIZE;
 
 /** A port or a ref, by its address and its block. */
 export interface End {

@@ -1,0 +1,105 @@
+// A block as bytes.
+
+import { checkSize } from "../base/arguments.ts";
+import { SoilError } from "../base/errors.ts";
+import { describe, quoteName } from "../base/quote.ts";
+import { BLOCK_HEADER, RAW_TAG } from "../heap/heap.ts";
+import { ArrayKind } from "../reflect/array.ts";
+import { Composite } from "../reflect/composite.ts";
+import { asBlock, asHandle } from "../reflect/handle.ts";
+import {
+  AT,
+  type Handle,
+  ID,
+  isActive,
+  KIND,
+  type Kind,
+  type KindFilter,
+} from "../reflect/kind.ts";
+import { misfit, within } from "../reflect/misfit.ts";
+import type { Block } from "../schema/mod.ts";
+import { RAW_ALIGN } from "./create.ts";
+import { sizeOf } from "./identity.ts";
+
+/** A copy of a block's bytes, by default all of them. */
+export function read(block: Block, offset = 0, length?: number): Uint8Array {
+  const handle = asHandle(block), size = sizeOf(block);
+  checkSize("the offset", offset, size);
+  const count = checkSize("the length", length ?? size - offset, size - offset);
+  return handle[KIND].memory.peek(handle[AT] + offset, count).slice();
+}
+
+/** Copies bytes into a block. They must respect its traits, and miss its refs and containers. */
+export function write(block: Block, bytes: ArrayBufferView | ArrayBuffer, offset = 0): void {
+  const handle = asHandle(block), source = viewOf(bytes), size = sizeOf(block);
+  if (checkSize("the offset", offset, size) + source.length > size) {
+    const problem = `${source.length} bytes at ${offset} do not fit in the ${size}`;
+    throw new SoilError("range", `${problem} of block #${handle[ID]}`);
+  }
+  const kind = handle[KIND], from = handle[AT] + offset, to = from + source.length;
+  visitRange(handle, from, to, isActive, () => {
+    throw misfit("type", "write cannot change a ref, port or container; assign to the field");
+  });
+  const old = kind.constrained ? kind.memory.peek(from, source.length).slice() : undefined;
+  kind.memory.store(from, source);
+  if (old) checkOrRestore(handle, from, old);
+  kind.realm.effects.changed(handle[ID]);
+}
+
+/** Changes the size of a block from `alloc`. New bytes are zero; handles and refs stay valid. */
+export function resize(block: Block, size: number): void {
+  const handle = asBlock(block), { heap, realm, spec } = handle[KIND], at = handle[AT];
+  if (heap.tagAt(at) !== RAW_TAG) {
+    const problem = `block #${handle[ID]} has the size of its spec, ${quoteName(spec.name)}`;
+    throw new SoilError("type", `${problem}; only a block from alloc can be resized`);
+  }
+  realm.assertEditable(handle[ID]);
+  checkSize("a block's size", size);
+  if (!heap.allocator.resizeInPlace(at - BLOCK_HEADER, size, BLOCK_HEADER)) {
+    const moved = heap.allocateBlock(size, RAW_ALIGN, RAW_TAG);
+    heap.memory.copy(moved, at, heap.sizeAt(at));
+    heap.replace(moved, at);
+  }
+  realm.effects.changed(handle[ID]);
+}
+
+function viewOf(bytes: unknown): Uint8Array {
+  if (bytes instanceof ArrayBuffer) return new Uint8Array(bytes);
+  if (ArrayBuffer.isView(bytes)) {
+    return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  }
+  throw new SoilError("type", `write takes a Uint8Array, not ${describe(bytes)}`);
+}
+
+const isConstrained: KindFilter = (kind) => kind.constrained;
+
+function checkOrRestore(handle: Handle, from: number, old: Uint8Array): void {
+  try {
+    visitRange(handle, from, from + old.length, isConstrained, (kind, at) => kind.check?.(at, 0));
+  } catch (error) {
+    handle[KIND].memory.store(from, old);
+    throw error;
+  }
+}
+
+/** Visits the innermost values of a wanted kind whose own bytes overlap a range. */
+function visitRange(
+  handle: Handle,
+  from: number,
+  to: number,
+  wanted: KindFilter,
+  visit: (kind: Kind, at: number) => void,
+): void {
+  const enter = (kind: Kind, at: number, label: () => string): void => {
+    if (from >= to || at >= to || at + kind.size <= from || !wanted(kind)) return;
+    try {
+      if (!(kind instanceof Composite || kind instanceof ArrayKind)) return visit(kind, at);
+      kind.parts(at, wanted, (part, partAt, index) => {
+        enter(part, partAt, () => kind.label!(at, { kind: part, at: partAt, index }));
+      });
+    } catch (error) {
+      throw within(label(), error);
+    }
+  };
+  enter(handle[KIND], handle[AT], () => quoteName(handle[KIND].spec.name));
+}

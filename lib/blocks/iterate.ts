@@ -1,0 +1,45 @@
+// Finding blocks. A walk ends with the blocks that existed when it began.
+
+import { checkFunction } from "../base/arguments.ts";
+import { SoilError } from "../base/errors.ts";
+import { describe } from "../base/quote.ts";
+import { ANY_TAG } from "../heap/heap.ts";
+import { blockAt } from "../reflect/handle.ts";
+import type { Handle } from "../reflect/kind.ts";
+import type { Runtime } from "../runtime.ts";
+import { tagFrom } from "./lookup.ts";
+
+export function byId(runtime: Runtime, id: number): Handle | undefined {
+  runtime.assertOpen();
+  if (typeof id !== "number") throw new SoilError("type", `an id is a number, not ${describe(id)}`);
+  const { table } = runtime.heap, at = id > 0 && Number.isInteger(id) ? table.find(id) : 0;
+  return at === 0 ? undefined : runtime.kindOfTag(table.foundTag).handle(id, at);
+}
+
+export function blocks(runtime: Runtime, spec: unknown): IterableIterator<Handle> {
+  runtime.assertOpen();
+  if (spec === undefined) return walk(runtime, ANY_TAG, runtime.heap.lastId);
+  const tag = tagFrom(runtime.catalog, spec);
+  return walk(runtime, tag, tag === 0 ? 0 : runtime.heap.lastId);
+}
+
+function* walk(runtime: Runtime, tag: number, last: number): IterableIterator<Handle> {
+  const { heap } = runtime;
+  for (let id = 0;;) {
+    runtime.assertOpen();
+    id = id < last ? heap.nextId(id, tag) : 0;
+    if (id === 0 || id > last) return;
+    yield blockAt(runtime, heap.table.find(id));
+  }
+}
+
+export function forEach(runtime: Runtime, spec: unknown, fn: (block: Handle) => void): void {
+  runtime.assertOpen();
+  checkFunction("forEach", fn);
+  const { heap } = runtime, tag = tagFrom(runtime.catalog, spec), last = tag && heap.lastId;
+  for (let id = 0; id < last; runtime.assertOpen()) {
+    id = heap.nextId(id, tag);
+    if (id === 0 || id > last) return;
+    id = runtime.kindOfTag(tag).scan(id, last, tag, fn);
+  }
+}

@@ -1,0 +1,56 @@
+// Freeing blocks, and asking what holds on to them.
+
+import { REFERRERS, TOC_ID } from "../heap/heap.ts";
+import { HOLDER } from "../heap/rings.ts";
+import { addressOf, asBlock, blockAt } from "../reflect/handle.ts";
+import { AT, ID, REALM } from "../reflect/kind.ts";
+import { pathOf } from "../refs/ports.ts";
+import { runtimeOf } from "../runtime.ts";
+import type { AnyBlock, Block } from "../schema/mod.ts";
+import { idOf } from "./identity.ts";
+
+/** A ref that points at a block. */
+export interface Referrer {
+  /** The block that holds the ref. */
+  readonly block: AnyBlock;
+  /** Where in that block, such as `items[3].owner`. */
+  readonly path: string;
+}
+
+/** Frees a block and what it alone owns. Refs to it become `null`, and its keys and links go. */
+export function free(block: Block): void {
+  const runtime = runtimeOf(asBlock(block));
+  runtime.ownership.free(idOf(block));
+  runtime.effects.settle();
+}
+
+/** Makes the running program an owner of a block, until `release`. Returns the block. */
+export function retain<B extends Block>(block: B): B {
+  const handle = asBlock(block);
+  runtimeOf(handle).ownership.retain(handle[ID]);
+  return block;
+}
+
+/** Ends one `retain`. If that was the last owner and no key names the block, it is freed. */
+export function release(block: Block): void {
+  const handle = asBlock(block);
+  runtimeOf(handle).ownership.release(handle[ID]);
+}
+
+/** How many owners a block has: strong refs, and retains. */
+export function refCount(block: Block): number {
+  const handle = asBlock(block);
+  return runtimeOf(handle).ownership.count(handle[ID]);
+}
+
+/** The refs that point at a block now, in the order in which they were set. */
+export function referrers(block: Block): IterableIterator<Referrer> {
+  const handle = asBlock(block), realm = handle[REALM], found: Referrer[] = [];
+  for (const at of realm.heap.rings.list(handle[AT] + REFERRERS)) {
+    const holder = realm.heap.memory.u48(at + HOLDER);
+    if (holder === TOC_ID) continue;
+    const path = pathOf(realm, { at, holder });
+    found.push({ block: blockAt(realm, addressOf(realm, holder)) as object as AnyBlock, path });
+  }
+  return found.values();
+}

@@ -1,0 +1,66 @@
+// Comparing and hashing by value. Refs count by which block they point at; links do not count.
+
+import { Buffer } from "node:buffer";
+import { SoilError } from "../base/errors.ts";
+import { hashBigInt, hashBytes, hashNumber, hashText } from "../base/hashing.ts";
+import { describe, quoteName } from "../base/quote.ts";
+import { isHandle } from "../reflect/handle.ts";
+import { AT, KIND, type Kind } from "../reflect/kind.ts";
+import { compareNumbers } from "../reflect/scalars.ts";
+import { compareText } from "../reflect/utf8.ts";
+import { type Block, sameSpec, type Spec } from "../schema/mod.ts";
+
+/** A handle, or what reading a field of any other type gives. */
+export type Comparable = Block | number | bigint | string | boolean | Uint8Array;
+
+type Order = Pick<Kind, "compare" | "hash"> & { readonly spec?: Spec };
+
+const SEED = 0x501150;
+
+const NUMBERS: Order = {
+  compare: compareNumbers,
+  hash: (value: number | bigint, seed) =>
+    Number(value) == value ? hashNumber(seed, Number(value)) : hashOdd(value, seed),
+};
+const TEXTS: Order = { compare: compareText, hash: (text: string, seed) => hashText(seed, text) };
+const BYTES: Order = {
+  compare: (a: Uint8Array, b: Uint8Array) => Buffer.compare(a, b),
+  hash: (bytes: Uint8Array, seed) => hashBytes(seed, bytes),
+};
+
+function hashOdd(value: number | bigint, seed: number): number {
+  return typeof value === "bigint" ? hashBigInt(seed, value) : hashNumber(seed, value);
+}
+
+function ordered(value: unknown): [Order, unknown] {
+  if (isHandle(value)) return [value[KIND], value[KIND].take(value[AT])];
+  if (typeof value === "string") return [TEXTS, value];
+  if (typeof value === "number" || typeof value === "bigint") return [NUMBERS, value];
+  if (typeof value === "boolean") return [NUMBERS, Number(value)];
+  if (value instanceof Uint8Array) return [BYTES, value];
+  throw new SoilError("type", `expected a handle or a field's value, got ${describe(value)}`);
+}
+
+function alike(a: Order, b: Order): boolean {
+  return a === b || (a.spec !== undefined && b.spec !== undefined && sameSpec(a.spec, b.spec));
+}
+
+/** Whether two values have the same type and the same contents. */
+export function equal(a: Comparable, b: Comparable): boolean {
+  const [order, left] = ordered(a), [other, right] = ordered(b);
+  return alike(order, other) && order.compare(left, right) === 0;
+}
+
+/** -1, 0 or 1, in the order of sorted containers: field by field, and text by code point. */
+export function compare(a: Comparable, b: Comparable): number {
+  const [order, left] = ordered(a), [other, right] = ordered(b);
+  if (alike(order, other)) return Math.sign(order.compare(left, right));
+  const name = ({ spec }: Order, value: unknown) => spec ? quoteName(spec.name) : describe(value);
+  throw new SoilError("type", `cannot compare ${name(order, a)} with ${name(other, b)}`);
+}
+
+/** A 32-bit number that equal values share, in any volume and on any run. */
+export function hash(value: Comparable): number {
+  const [order, staged] = ordered(value);
+  return order.hash(staged, SEED) >>> 0;
+}

@@ -1,0 +1,63 @@
+// Picks the conversion between two kinds.
+
+import { quoteName } from "../base/quote.ts";
+import { Collection } from "../reflect/collection.ts";
+import { type Kind, Moved } from "../reflect/kind.ts";
+import { Scalar } from "../reflect/scalars.ts";
+import { StructKind } from "../reflect/struct.ts";
+import { PortKind } from "../refs/ports.ts";
+import { RefKind } from "../refs/ref.ts";
+import { sameSpec } from "../schema/mod.ts";
+import { convertCollection, isMap } from "./collections.ts";
+import { type Context, type Conversion, isInitial } from "./context.ts";
+import { convertNumber, holdsNumber } from "./numbers.ts";
+import { convertStruct } from "./structs.ts";
+import { convertText, holdsText } from "./texts.ts";
+
+const move: Conversion = (at) => new Moved(at);
+
+export function convert(old: Kind, next: Kind, context: Context): Conversion {
+  const isBitField = (kind: Kind): boolean => kind instanceof Scalar && kind.bits !== undefined;
+  if (needsNoChange(old, next) && !isBitField(old) && !isBitField(next)) {
+    return context.moving ? move : (at) => old.take(at);
+  }
+  if (holdsNumber(old) && holdsNumber(next)) return convertNumber(old, next, context);
+  if (holdsText(old) && holdsText(next)) return convertText(old, next, context);
+  if (old instanceof RefKind && next instanceof RefKind) return convertRef(old, next, context);
+  if (old instanceof StructKind && next instanceof StructKind) {
+    return convertStruct(old, next, context);
+  }
+  if (old instanceof Collection && next instanceof Collection && isMap(old) === isMap(next)) {
+    return convertCollection(old, next, context);
+  }
+  return startAfresh(old, next, context);
+}
+
+function needsNoChange(old: Kind, next: Kind): boolean {
+  const isInert = old instanceof PortKind || old.spec.kind === "opaque";
+  return sameSpec(old.spec, next.spec) ||
+    (isInert && old.spec.kind === next.spec.kind && old.size === next.size);
+}
+
+function convertRef(old: RefKind, next: RefKind, context: Context): Conversion {
+  // A ref that changes its strength is set anew, so that its target counts its owners right.
+  const carry: Conversion = old.strong === next.strong ? move : (at) => old.take(at);
+  const { to } = next.spec.traits;
+  if (to === undefined || to === old.spec.traits.to) return carry;
+  const lose = context.losses.counter(context.field, `its target is no ${quoteName(to)}`);
+  return (at) => {
+    const target = old.target(at);
+    if (target === 0 || context.allows(to, target)) return carry(at);
+    lose();
+    return next.initial();
+  };
+}
+
+function startAfresh(old: Kind, next: Kind, context: Context): Conversion {
+  const reason = `${quoteName(old.spec.name)} cannot become ${quoteName(next.spec.name)}`;
+  const lose = context.losses.counter(context.field, reason);
+  return (at) => {
+    if (!isInitial(old, at)) lose();
+    return next.initial();
+  };
+}

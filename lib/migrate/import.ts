@@ -1,0 +1,171 @@
+// Imports specs. A first pass looks for losses and runs the user's functions, and changes nothing;
+// the second builds each block anew and gives it the old one's id and referrers.
+
+import { SoilError } from "../base/errors.ts";
+import type { ProgressOptions } from "../base/progress.ts";
+import { quoteName } from "../base/quote.ts";
+import { byName, FIRST_TAG } from "../reflect/catalog.ts";
+import type { Kind } from "../reflect/kind.ts";
+import type { Runtime } from "../runtime.ts";
+import { fingerprint, type Spec } from "../schema/mod.ts";
+import type { Conversion } from "./context.ts";
+import { convert } from "./conversions.ts";
+import { differences } from "./differences.ts";
+import { type Plan, planImport, type Step } from "./plan.ts";
+import { type ImportReport, Losses, type SpecChange } from "./report.ts";
+import { type Convert, Scripts } from "./scripts.ts";
+
+/** How `volume.specs.import` treats stored values. */
+export interface ImportOptions extends ProgressOptions {
+  /** Change nothing, and report what would change and what would be lost. */
+  readonly dryRun?: boolean;
+  /** Go on even if values are lost. Text and arrays are cut, and a number gets its `init`. */
+  readonly allowLoss?: boolean;
+  /** By spec: computes new fields from the old values, and answers for the dropped ones. */
+  readonly convert?: Readonly<Record<string, Convert>>;
+}
+
+/** The work on the blocks of one spec. */
+interface Job {
+  readonly tag: number;
+  readonly old: Kind;
+  readonly next: Kind;
+  readonly conversion: Conversion;
+  readonly change: SpecChange;
+}
+
+export function importSpecs(runtime: Runtime, specs: Spec[], options: ImportOptions): ImportReport {
+  runtime.assertIdle("import");
+  return carryOut(runtime, planImport(runtime.catalog.contents.specs, specs), options);
+}
+
+/** Imports the specs that a program opens a volume with, unless that would be a step back. */
+export function adoptSpecs(runtime: Runtime, specs: Spec[]): void {
+  const { catalog, heap: { pager } } = runtime;
+  if (specs.every((spec) => catalog.has(spec))) return;
+  const plan = planImport(catalog.contents.specs, specs);
+  for (const spec of [...plan.steps.map(({ next }) => next), ...plan.added]) {
+    if (!catalog.contents.replaced.includes(fingerprint(spec))) continue;
+    const problem = `${runtime.path} has a newer version of ${quoteName(spec.name)}`;
+    const wayOut = "update this program, or go back on purpose with volume.specs.import";
+    throw new SoilError("spec", `${problem}; ${wayOut}`);
+  }
+  if (!pager.readOnly) carryOut(runtime, plan, {});
+  else if (plan.steps.length > 0) {
+    const problem = `${quoteName(plan.steps[0].next.name)} differs from the spec in ${pager.path}`;
+    throw new SoilError("spec", `${problem}; open it once for writing to convert its blocks`);
+  }
+}
+
+function carryOut(runtime: Runtime, plan: Plan, options: ImportOptions): ImportReport {
+  const { dryRun, allowLoss, onProgress } = options, { catalog, heap } = runtime;
+  const isWork = !dryRun && plan.steps.length + plan.added.length > 0;
+  if (isWork) runtime.assertWritable();
+  const names = byName(plan.specs), losses = new Losses();
+  const scripts = new Scripts(
+    options.convert ?? {},
+    (name) => names.has(name) || !!catalog.get(name),
+  );
+  const allows = (to: string, block: number): boolean =>
+    names.has(to) && plan.specs[heap.tagAt(block) - FIRST_TAG] === names.get(to);
+  const jobs = plan.steps.map((step) => {
+    const old = runtime.kindOf(step.old), next = runtime.kindOf(step.next);
+    const context = {
+      losses,
+      scripts,
+      allows,
+      convert,
+      field: quoteName(step.next.name),
+      moving: true,
+    };
+    const conversion = convert(old, next, context);
+    return { tag: step.index + FIRST_TAG, old, next, conversion, change: describe(runtime, step) };
+  });
+  const blocks = jobs.reduce((sum, { change }) => sum + change.blocks, 0);
+  const looks = losses.possible || scripts.any;
+  const tick = runtime.ticker(blocks * (Number(looks) + Number(isWork)), onProgress);
+  const check = (): void => allowLoss || dryRun ? undefined : losses.refuse(runtime.path);
+  if (looks) catalog.foresee(plan.specs, () => rehearse(runtime, jobs, tick));
+  check();
+  if (isWork) {
+    losses.reset();
+    scripts.replay();
+    atomically(runtime, blocks > 0, () => {
+      for (const job of jobs) rebuild(runtime, job, tick);
+      check();
+      record(runtime, plan);
+    });
+    announce(runtime, jobs);
+  }
+  return {
+    added: plan.added.map(({ name }) => name),
+    changed: jobs.map(({ change }) => change),
+    unchanged: plan.unchanged.map(({ name }) => name),
+    blocks,
+    losses: losses.found,
+  };
+}
+
+function describe({ heap }: Runtime, { index, old, next }: Step): SpecChange {
+  let blocks = 0;
+  heap.walk(index + FIRST_TAG, () => blocks++);
+  const was = old.name === next.name ? {} : { was: old.name };
+  return { name: next.name, ...was, blocks, changes: differences(old, next) };
+}
+
+function rehearse(runtime: Runtime, jobs: Job[], tick: () => void): void {
+  runtime.freeze("convert can only read the volume; create or free blocks after the import", () => {
+    for (const { tag, conversion } of jobs) {
+      runtime.heap.walk(tag, (_id, at) => {
+        conversion(at);
+        tick();
+      });
+    }
+  });
+}
+
+/** Undoes work that fails, and keeps the changes that were pending before it. */
+function atomically(runtime: Runtime, isRisky: boolean, work: () => void): void {
+  const { heap } = runtime;
+  if (!isRisky) return work();
+  if (heap.pager.pending) heap.save();
+  const restore = heap.pager.savepoint();
+  try {
+    runtime.effects.silently(work);
+  } catch (error) {
+    restore();
+    runtime.reload();
+    throw error;
+  }
+}
+
+function rebuild({ heap }: Runtime, { tag, old, next, conversion }: Job, tick: () => void): void {
+  const { size, align } = next.spec;
+  heap.walk(tag, (id, from) => {
+    const staged = conversion(from), to = heap.allocateBlock(size, align, tag);
+    next.place(to, staged, id);
+    if (!old.plain) old.release(from);
+    heap.replace(to, from);
+    tick();
+  });
+}
+
+function record({ catalog, heap }: Runtime, { specs, steps, added }: Plan): void {
+  const replaced = new Set(catalog.contents.replaced);
+  for (const { old } of steps) replaced.add(fingerprint(old));
+  for (const spec of replaced.size > 0 ? [...steps.map(({ next }) => next), ...added] : []) {
+    replaced.delete(fingerprint(spec));
+  }
+  catalog.write({ ...catalog.contents, specs, replaced: [...replaced] });
+  heap.epoch++;
+}
+
+function announce({ effects, heap }: Runtime, jobs: Job[]): void {
+  const tags = new Set(jobs.map(({ tag }) => tag));
+  for (const subject of effects.observers.subjects()) {
+    if (typeof subject !== "number" || heap.table.find(subject) === 0) continue;
+    if (tags.has(heap.table.foundTag)) effects.emit("dirty", subject);
+  }
+  for (const { old, next } of jobs) effects.observers.rename(old.spec.name, next.spec.name);
+  effects.settle();
+}

@@ -1,0 +1,80 @@
+// Between two versions of a struct or union.
+
+import { quoteName } from "../base/quote.ts";
+import { predecessors } from "../reflect/lineage.ts";
+import type { FieldSlot, Slot, StructKind } from "../reflect/struct.ts";
+import { type Context, type Conversion, isInitial } from "./context.ts";
+import type { Computed } from "./scripts.ts";
+import { carriedBytes, leavesBytes, meansTheSame, type Pair, type Span } from "./unions.ts";
+
+/** Stages some fields of the new struct from the old one at `at`, unless they are computed. */
+type Transfer = (at: number, staged: unknown[], computed: Computed | undefined) => void;
+
+export function convertStruct(old: StructKind, next: StructKind, outer: Context): Conversion {
+  const owner = next.spec.anonymous ? outer.field : quoteName(next.spec.name);
+  const within = (slot: Slot): Context => ({ ...outer, field: owner + slot.label });
+  const sources = predecessors(old.spec, next.spec), script = outer.scripts.for(old, next);
+  const pairs = next.fields.filter(({ field }) => sources.has(field))
+    .map((slot): Pair => [slot, old.slotNamed(sources.get(slot.field)!.name)]);
+  const carried: Span[] = pairs.map(([, { offset, kind }]) => ({ offset, size: kind.size }));
+  const transfers = pairs.filter(([slot]) => !slot.overlay).map((pair) => ownField(pair, within));
+  for (const overlay of new Set(pairs.flatMap(([slot]) => slot.overlay ?? []))) {
+    const sharing = pairs.filter(([slot]) => slot.overlay === overlay);
+    const from = carriedBytes(overlay, sharing);
+    if (from) carried.push({ offset: from.offset, size: overlay.kind.size });
+    transfers.push(from ? sharedBytes(next, overlay, from) : oneOf(next, sharing, within));
+  }
+  const kept = new Set(pairs.map(([, source]) => source));
+  for (const slot of script ? [] : old.fields) {
+    if (!kept.has(slot)) transfers.push(dropped(slot, carried, within(slot)));
+  }
+  return (at) => {
+    const staged = next.initial().slice(), computed = script?.(at);
+    for (let i = 0; i < transfers.length; i++) transfers[i](at, staged, computed);
+    computed?.forEach((item, slot) => next.stageField(staged, slot, item));
+    return staged;
+  };
+}
+
+function ownField([slot, source]: Pair, within: (slot: Slot) => Context): Transfer {
+  const context = within(slot), convert = context.convert(source.kind, slot.kind, context);
+  const { index } = slot, { offset } = source;
+  return (at, staged, computed) => {
+    if (computed === undefined || !computed.has(slot)) staged[index] = convert(at + offset);
+  };
+}
+
+function sharedBytes(next: StructKind, overlay: Slot, from: Slot): Transfer {
+  const size = Math.min(from.kind.size, overlay.kind.size);
+  return (at, staged) => {
+    const bytes = staged[overlay.index] = new Uint8Array(overlay.kind.size);
+    bytes.set(next.memory.peek(at + from.offset, size));
+    for (const slot of next.overlaid) if (slot.overlay === overlay) staged[slot.index] = undefined;
+  };
+}
+
+/** Of the values that now have to share their bytes, one whose type has not changed is kept. */
+function oneOf(next: StructKind, pairs: Pair[], within: (slot: Slot) => Context): Transfer {
+  const isRetyped = ([slot, source]: Pair) => +!meansTheSame(source.field.spec, slot.field.spec);
+  const rivals = pairs.toSorted((a, b) => isRetyped(a) - isRetyped(b)).map(([slot, source]) => {
+    const context = { ...within(slot), moving: false };
+    const lose = context.losses.counter(context.field, "it shares its bytes with another value");
+    return { slot, source, lose, convert: context.convert(source.kind, slot.kind, context) };
+  });
+  return (at, staged, computed) => {
+    if (computed && [...computed.keys()].some((it) => it.overlay === pairs[0][0].overlay)) return;
+    const [first, ...rest] = rivals.filter(({ source }) =>
+      !isInitial(source.kind, at + source.offset)
+    );
+    if (first) next.stageField(staged, first.slot, first.convert(at + first.source.offset));
+    for (const { lose } of rest) lose();
+  };
+}
+
+function dropped(slot: FieldSlot, carried: readonly Span[], context: Context): Transfer {
+  const lose = context.losses.counter(context.field, "the field is dropped");
+  return (at) => {
+    if (isInitial(slot.kind, at + slot.offset)) return;
+    if (slot.overlay === undefined || leavesBytes(slot, at, carried)) lose();
+  };
+}

@@ -1,0 +1,70 @@
+/**
+ * Soil keeps a program's objects in a memory-mapped file that grows by itself.
+ *
+ * ```ts
+ * import { open, t } from "soil";
+ *
+ * const Counter = t.struct("Counter", { runs: t.u32() });
+ * using volume = open("counter.soil", { specs: [Counter] });
+ * const counter = volume.toc.get("counter", Counter) ?? volume.create(Counter);
+ * volume.toc.set("counter", counter);
+ * console.log(++counter.runs);
+ * ```
+ *
+ * @module
+ */
+
+export { type ErrorCode, SoilError } from "./lib/base/errors.ts";
+export type { ProgressOptions } from "./lib/base/progress.ts";
+export type { BlockOf, Box } from "./lib/blocks/block-type.ts";
+export { borrow, type Borrowed } from "./lib/blocks/borrow.ts";
+export { read, resize, write } from "./lib/blocks/bytes.ts";
+export { idOf, isLive, same, sizeOf, specOf, touch } from "./lib/blocks/identity.ts";
+export {
+  free,
+  refCount,
+  type Referrer,
+  referrers,
+  release,
+  retain,
+} from "./lib/blocks/lifetime.ts";
+export type { ObserveOptions } from "./lib/blocks/observe.ts";
+export { type Comparable, compare, equal, hash } from "./lib/blocks/order.ts";
+export { assign, type Changes, type Plain, toObject } from "./lib/blocks/plain.ts";
+export { clone, type CloneOptions } from "./lib/clone.ts";
+export { compileHeader, type CompileOptions } from "./lib/compiler/mod.ts";
+export type { SoilEvent } from "./lib/events/observers.ts";
+export type { ImportOptions } from "./lib/migrate/import.ts";
+export type { ImportReport, Loss, SpecChange } from "./lib/migrate/report.ts";
+export type { OpenOptions } from "./lib/options.ts";
+export { link, unlink } from "./lib/refs/ports.ts";
+export { t } from "./lib/schema/mod.ts";
+export type {
+  AnyBlock,
+  Bitset,
+  Block,
+  Cursor,
+  Deque,
+  Field,
+  FixedArray,
+  InputOf,
+  List,
+  Ref,
+  Sink,
+  SoilMap,
+  SoilSet,
+  SortedMap,
+  SortedSet,
+  Source,
+  Spec,
+  Traits,
+  ValueOf,
+  Vector,
+} from "./lib/schema/mod.ts";
+export type { Specs, SpecSource } from "./lib/specs.ts";
+export type { Toc } from "./lib/toc.ts";
+export type { GcOptions, GcReport } from "./lib/upkeep/gc.ts";
+export type { Problem } from "./lib/upkeep/problems.ts";
+export type { Stats } from "./lib/upkeep/stats.ts";
+export type { Verdict } from "./lib/upkeep/verify.ts";
+export { open, type Volume } from "./lib/volume.ts";
