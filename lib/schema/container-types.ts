@@ -13,7 +13,7 @@ export type Cursor<V> = {
 
 /** A cursor in a list. */
 export type ListCursor<V, I = V> = Cursor<V> & {
-  /** Inserts before the current element. */
+  /** Inserts before the current element or, if it stands on none, before the next. */
   insert(value: I): void;
 };
 
@@ -27,25 +27,30 @@ export type Collection<V> = {
 /** Elements in a row. */
 export type Sequence<V, I = V> = Collection<V> & {
   readonly length: number;
-  /** The element at `index`. A negative index counts from the end. */
+  /** The element at `index`. A negative index counts from the end; past it is `undefined`. */
   at(index: number): V;
   set(index: number, value: I): void;
   push(...values: I[]): number;
+  /** Removes the last element. A struct or container comes back as a plain copy. */
   pop(): V | undefined;
 };
 
 /** A growable array. */
 export type Vector<V, I = V> = Sequence<V, I> & {
+  [index: number]: V;
   readonly capacity: number;
   cursor(): Cursor<V>;
   insert(index: number, ...values: I[]): void;
   erase(index: number, count?: number): void;
+  /** As an Array's. Removed structs and containers come back as plain copies. */
   splice(start: number, count?: number, ...values: I[]): V[];
   fill(value: I, start?: number, end?: number): Vector<V, I>;
   resize(length: number, value?: I): void;
   reserve(capacity: number): void;
   shrinkToFit(): void;
+  /** Exchanges contents with a vector of the same type and volume. */
   swap(other: Vector<V, I>): void;
+  /** A stable sort, by default in the order of `compare`: numbers sort as numbers. */
   sort(compare?: (a: V, b: V) => number): Vector<V, I>;
   reverse(): Vector<V, I>;
   indexOf(value: I, from?: number): number;
@@ -59,7 +64,7 @@ type DoubleEnded<V, I> = Sequence<V, I> & {
 };
 
 /** A queue that grows and shrinks at both ends. */
-export type Deque<V, I = V> = DoubleEnded<V, I> & { cursor(): Cursor<V> };
+export type Deque<V, I = V> = DoubleEnded<V, I> & { [index: number]: V; cursor(): Cursor<V> };
 
 /** A linked list. */
 export type List<V, I = V> = DoubleEnded<V, I> & { cursor(): ListCursor<V, I> };
