@@ -30,7 +30,7 @@ dist/soil: $(TOOLS) $(SOURCES)
 	  cli/main.ts --outfile $@
 
 bench: dist/soil
-	$(DENO) run --allow-all bench/main.ts
+	$(DENO) run --allow-all bench/main.ts $(ARGS)
 
 conformance: $(TOOLS)
 	$(BUN) tests/compiler/conformance.ts

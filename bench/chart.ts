@@ -1,0 +1,45 @@
+// Draws Soil's speed over its fastest peer, as bars on a logarithmic scale.
+
+import type { Suite } from "./harness.ts";
+import { figure, type Medians, ratio } from "./table.ts";
+
+const WIDTH = 760, TOP = 56, ROW = 40, BAR = 13;
+/** Where a ratio of 1 lies, and how far a doubling moves a bar. */
+const PAR = 330, OCTAVE = 72;
+const COLOURS = ["#2f6f4f", "#c98a2b"];
+
+const xOf = (times: number): number => Math.round(PAR + Math.log2(times) * OCTAVE);
+const text = (x: number, y: number, words: string, more = ""): string =>
+  `<text x="${x}" y="${y}" ${more}>${words}</text>`;
+const line = (x: number, from: number, to: number, stroke: string): string =>
+  `<path d="M${x} ${from}V${to}" stroke="${stroke}"/>`;
+
+function bar(times: number, y: number, colour: string): string {
+  const left = Math.min(PAR, xOf(times)), right = Math.max(PAR, xOf(times));
+  return `<rect x="${left}" y="${y}" width="${right - left}" height="${BAR}" fill="${colour}"/>` +
+    text(right + 6, y + 11, `${figure(times)}×`);
+}
+
+export function chart(suite: Suite, results: Record<string, Medians>): string {
+  const rows = suite.rows.filter((row) => row.target !== undefined && !row.atMost);
+  const bottom = TOP + rows.length * ROW;
+  const grid = [0.5, 1, 2, 4, 8, 16, 32].map((times) =>
+    line(xOf(times), TOP - 8, bottom, times === 1 ? "#555" : "#e2e2e2") +
+    text(xOf(times), bottom + 16, `${times}×`, `text-anchor="middle"`)
+  );
+  const labels = rows.map(({ name }, i) => text(16, TOP + i * ROW + 18, name));
+  const series = Object.entries(results).flatMap(([runtime, medians], n) => [
+    text(WIDTH - 120 + n * 56, 26, `■ ${runtime}`, `fill="${COLOURS[n]}"`),
+    ...rows.map((row, i) => bar(ratio(suite, row, medians)!, TOP + i * ROW + n * 15, COLOURS[n])),
+  ]);
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${bottom + 32}" ` +
+    `font-family="sans-serif" font-size="13" fill="#222">`,
+    `<rect width="100%" height="100%" fill="#fff"/>`,
+    text(16, 26, "Soil's speed over the faster of SQLite and LMDB", `font-weight="bold"`),
+    ...grid,
+    ...labels,
+    ...series,
+    "</svg>\n",
+  ].join("\n");
+}
