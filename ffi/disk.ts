@@ -27,6 +27,9 @@ export interface Status {
 
 export type LockKind = "shared" | "exclusive";
 
+/** What new space holds, or that the file system cannot set any aside. */
+export type Allocation = "zeros" | "anything" | "unsupported";
+
 /** An open file. `read` and `write` may do less than was asked, and return how much. */
 export interface DiskFile {
   stat(): Status;
@@ -40,8 +43,8 @@ export interface DiskFile {
   sync(): void;
   /** Sets the length of a file that is not mapped. */
   truncate(size: number): void;
-  /** Extends the file with zeros that have disk space. False if the file system cannot. */
-  allocate(at: number, size: number): boolean;
+  /** Extends the file with bytes that have disk space. */
+  allocate(at: number, size: number): Allocation;
   /** Locks one byte for this open file, without waiting. False if another holds it. */
   lock(at: number, kind: LockKind): boolean;
   unlock(at: number): void;

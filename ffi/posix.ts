@@ -1,8 +1,8 @@
 // The disk on Linux and macOS.
 
 import fs from "node:fs";
-import { type Disk, type DiskFile, HUGE_SIZE, type LockKind, type Mapping } from "./disk.ts";
-import { systemError } from "./disk.ts";
+import type { Allocation, Disk, DiskFile, LockKind, Mapping } from "./disk.ts";
+import { HUGE_SIZE, systemError } from "./disk.ts";
 import { abi, check, fcntl, isMac, lastError, libc, prepareErrors } from "./libc.ts";
 import { bufferAt, copyTo } from "./native.ts";
 import { portableDisk, PortableFile } from "./portable.ts";
@@ -130,10 +130,10 @@ class PosixFile extends PortableFile implements DiskFile {
     else check(libc.fdatasync(this.fd), "fdatasync");
   }
 
-  allocate(at: number, size: number): boolean {
-    if (isMac) return false;
-    if (libc.fallocate(this.fd, 0, BigInt(at), BigInt(size)) === 0) return true;
-    if (UNSUPPORTED.includes(lastError())) return false;
+  allocate(at: number, size: number): Allocation {
+    if (isMac) return "unsupported";
+    if (libc.fallocate(this.fd, 0, BigInt(at), BigInt(size)) === 0) return "zeros";
+    if (UNSUPPORTED.includes(lastError())) return "unsupported";
     throw systemError(lastError(), "fallocate");
   }
 

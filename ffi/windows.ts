@@ -4,8 +4,8 @@
 import { Buffer } from "node:buffer";
 import fs from "node:fs";
 import { toNamespacedPath } from "node:path";
-import { codeOf, type Disk, type DiskFile, type LockKind, type Mapping } from "./disk.ts";
-import { systemError } from "./disk.ts";
+import type { Allocation, Disk, DiskFile, LockKind, Mapping } from "./disk.ts";
+import { codeOf, systemError } from "./disk.ts";
 import { check, kernel32, lastError, prepareErrors } from "./kernel32.ts";
 import { bufferAt, copyTo } from "./native.ts";
 import { portableDisk, PortableFile } from "./portable.ts";
@@ -125,9 +125,9 @@ class WindowsFile extends PortableFile implements DiskFile {
   }
 
   /** SetEndOfFile is not for a mapped file. A longer section grows it, and allocates the space. */
-  allocate(at: number, size: number): boolean {
+  allocate(at: number, size: number): Allocation {
     kernel32.CloseHandle(createSection(this.#handle, at + size, PAGE_READWRITE));
-    return true;
+    return "anything";
   }
 
   lock(at: number, kind: LockKind): boolean {

@@ -136,11 +136,12 @@ export class File {
     attempt("resize", this.path, () => this.#file.truncate(size));
   }
 
-  /** Grows the file from one size to another, with disk space behind it, or not at all. */
-  extend(from: number, to: number): void {
+  /** Grows the file with disk space behind it, or not at all. Returns whether that holds zeros. */
+  extend(from: number, to: number): boolean {
     try {
       const allocated = attempt("grow", this.path, () => this.#file.allocate(from, to - from));
-      if (!allocated) this.writeZeros(from, to);
+      if (allocated === "unsupported") this.writeZeros(from, to);
+      return allocated !== "anything";
     } catch (error) {
       quietly(() => this.truncate(from));
       throw error;

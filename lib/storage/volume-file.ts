@@ -74,7 +74,7 @@ export class VolumeFile {
 
   extend(size: number): void {
     if (size <= this.size) return;
-    this.file.extend(this.size, size);
+    if (!this.file.extend(this.size, size)) this.blankFrom = size;
     this.size = size;
   }
 
