@@ -26,13 +26,31 @@ export function edited(handle: Handle): void {
   handle[KIND].realm.effects.changed(handle[ID]);
 }
 
-export function* iterate(handle: Handle, walker: Walker, read: Reader): IterableIterator<unknown> {
-  const kind = handle[KIND] as Container;
-  for (;;) {
-    const at = addressAs(handle, kind), slot = walker.next(at);
-    if (slot === 0) return;
-    yield read(at, slot);
+/** Not a generator: that would start late, and report an end after it has once thrown `stale`. */
+class ElementIterator extends Iterator<unknown> {
+  readonly #handle: Handle;
+  readonly #kind: Container;
+  readonly #walker: Walker;
+  readonly #read: Reader;
+  #ended = false;
+
+  constructor(handle: Handle, walker: Walker, read: Reader) {
+    super();
+    this.#handle = handle;
+    this.#kind = handle[KIND] as Container;
+    this.#walker = walker;
+    this.#read = read;
   }
+
+  next(): IteratorResult<unknown> {
+    const at = addressAs(this.#handle, this.#kind), slot = this.#ended ? 0 : this.#walker.next(at);
+    const done = this.#ended = slot === 0;
+    return { done, value: done ? undefined : this.#read(at, slot) };
+  }
+}
+
+export function iterate(handle: Handle, walker: Walker, read: Reader): IterableIterator<unknown> {
+  return new ElementIterator(handle, walker, read);
 }
 
 export class Cursor<K extends Container = Container, W extends Walker = Walker> {
