@@ -3,7 +3,7 @@
 import { HOLDER } from "../heap/rings.ts";
 import { AT, type Handle, ID, isLinked, KIND, type Kind } from "../reflect/kind.ts";
 import { walk } from "../reflect/walk.ts";
-import { ADDRESS_SIZE } from "../storage/memory.ts";
+import { SOURCE_HOLDER } from "../refs/ports.ts";
 import { editing } from "./iteration.ts";
 
 export function swapValues(a: Handle, b: Handle): void {
@@ -24,5 +24,5 @@ export function swapValues(a: Handle, b: Handle): void {
 /** A ref or a port that is in a ring names the block that holds it. */
 function rehome({ memory, parts, spec }: Kind, at: number, holder: number): void {
   if (parts !== undefined || memory.u48(at) === 0) return;
-  memory.setU48(at + (spec.kind === "source" ? ADDRESS_SIZE : HOLDER), holder);
+  memory.setU48(at + (spec.kind === "source" ? SOURCE_HOLDER : HOLDER), holder);
 }
