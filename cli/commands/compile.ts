@@ -1,0 +1,20 @@
+import { open } from "../../mod.ts";
+import { resetSpecs } from "../../lib/tools.ts";
+import { Failure } from "../errors.ts";
+import { counted } from "../format.ts";
+import { print } from "../output.ts";
+import { type HeaderOptions, specsFrom } from "../sources.ts";
+import { printable } from "../terminal.ts";
+
+export async function run(
+  headers: string[],
+  options: HeaderOptions & { output: string },
+): Promise<void> {
+  const specs = await specsFrom(headers, options), path = options.output;
+  using volume = open(path);
+  if (!volume.transaction(() => resetSpecs(volume, specs))) {
+    const wayOut = "choose another name, or change its specs with soil import-specs";
+    throw new Failure(`${path} holds data, which compile would overwrite; ${wayOut}`);
+  }
+  print(`Wrote ${counted(specs.length, "spec")} to ${printable(path)}`);
+}

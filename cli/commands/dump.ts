@@ -1,0 +1,52 @@
+import { open } from "../../mod.ts";
+import { documentOf, type Filter, openSalvage, Survey } from "../../lib/tools.ts";
+import { writeDot } from "../dump/dot.ts";
+import { writeHtml } from "../dump/html.ts";
+import { writeJson } from "../dump/json.ts";
+import { writeText } from "../dump/text.ts";
+import { codeOf, Failure, messageOf, MISUSED } from "../errors.ts";
+import { refuseToReplace, writeOutput } from "../files.ts";
+import { counted, grouped } from "../format.ts";
+import { warn } from "../output.ts";
+import { printable } from "../terminal.ts";
+
+interface Options extends Filter {
+  readonly format?: "text" | "json" | "dot" | "html";
+  readonly salvage?: boolean;
+  readonly output?: string;
+}
+
+const WRITERS = { text: writeText, dot: writeDot, html: writeHtml };
+
+export function run(path: string, options: Options): void {
+  refuseToReplace([path], options.output);
+  if (options.salvage) return salvage(path, options);
+  try {
+    dump(path, options);
+  } catch (error) {
+    if (codeOf(error) !== "corrupt" || messageOf(error).includes("--salvage")) throw error;
+    throw new Failure(`${messageOf(error)}\nsoil dump --salvage writes what can still be read`);
+  }
+}
+
+function dump(path: string, { format = "text", output, ...filter }: Options): void {
+  using volume = open(path, { readOnly: true });
+  writeOutput(output, (to) => {
+    if (format === "json") writeJson(to, documentOf(volume, filter));
+    else WRITERS[format](to, new Survey(volume, filter), path);
+  });
+}
+
+function salvage(path: string, { format = "json", output }: Options): void {
+  if (format !== "json") throw new Failure("--salvage writes JSON; leave out --format", MISUSED);
+  let damaged = false;
+  using rescue = openSalvage(path, (loss) => {
+    damaged = true;
+    warn(printable(loss));
+  });
+  writeOutput(output, (to) => writeJson(to, rescue.document));
+  if (!damaged) return;
+  const { saved, total } = rescue.tally();
+  const outcome = `the dump holds ${grouped(saved)} of ${counted(total, "block")}`;
+  throw new Failure(`${path} is damaged; ${outcome}, and soil load builds a volume from it`);
+}

@@ -1,0 +1,6 @@
+import { SPEC_HEADER } from "../../lib/tools.ts";
+import { STDOUT, writeAll } from "../output.ts";
+
+export function run(): void {
+  writeAll(STDOUT, SPEC_HEADER);
+}

@@ -1,0 +1,20 @@
+import { open } from "../../mod.ts";
+import { byteSize, grouped, table } from "../format.ts";
+import { print } from "../output.ts";
+import { prettyJson, printable } from "../terminal.ts";
+
+export function run(path: string, { json }: { json?: boolean }): void {
+  using volume = open(path, { readOnly: true });
+  const stats = volume.stats();
+  if (json) return print(prettyJson({ path: volume.path, ...stats }));
+  const rows = [
+    ["path", printable(volume.path)],
+    ["format", `version ${stats.formatVersion}`],
+    ["file", byteSize(stats.fileSize)],
+    ["log", stats.logSize === 0 ? "none" : byteSize(stats.logSize)],
+    ["used", byteSize(stats.usedBytes)],
+    ["free", byteSize(stats.freeBytes)],
+    ...(["blocks", "keys", "specs", "commits"] as const).map((it) => [it, grouped(stats[it])]),
+  ];
+  print(table(rows).join("\n"));
+}

@@ -1,0 +1,118 @@
+import { open, type Volume } from "../../mod.ts";
+import { appliedMigrations, recordMigration, transactionsOf } from "../../lib/tools.ts";
+import { Failure, messageOf } from "../errors.ts";
+import { isVacant, scratchVolume } from "../files.ts";
+import { counted, indented, table } from "../format.ts";
+import { type Migration, migrationsIn } from "../migrations.ts";
+import { print, warn } from "../output.ts";
+import { importLines, importSpecs } from "../reports.ts";
+import { guarded, importScript, isScript } from "../scripts.ts";
+import { specsFrom } from "../sources.ts";
+import { printable, style } from "../terminal.ts";
+
+interface Options {
+  readonly dryRun?: boolean;
+  readonly status?: boolean;
+  readonly allowLoss?: boolean;
+}
+
+export async function run(path: string, folder: string, options: Options): Promise<void> {
+  // A wrong folder must fail before a volume is created.
+  if (migrationsIn(folder, []).length === 0) {
+    warn(printable(`warning: ${folder} has no header or script`));
+  }
+  if (options.status) return printStatus(path, folder);
+  if (!options.dryRun) return await migrate(path, folder, options);
+  using copy = scratchVolume();
+  if (!isVacant(path)) {
+    using original = open(path, { readOnly: true });
+    original.backup(copy.path);
+  }
+  await migrate(copy.path, folder, options).catch((error) => {
+    throw new Failure(messageOf(error).replaceAll(copy.path, path));
+  });
+}
+
+function printStatus(path: string, folder: string): void {
+  using volume = isVacant(path) ? undefined : open(path, { readOnly: true });
+  const migrations = migrationsIn(folder, volume ? appliedMigrations(volume) : []);
+  const paints = {
+    applied: style.good,
+    pending: style.number,
+    changed: style.bad,
+    missing: style.bad,
+  };
+  const rows = migrations.map(({ state, name }) => [paints[state](state), printable(name)]);
+  table(rows).forEach((line) => print(line));
+  refuseChanged(migrations);
+}
+
+function refuseChanged(migrations: Migration[]): void {
+  const names = migrations.filter((it) => it.state === "changed").map((it) => it.name);
+  if (names.length === 0) return;
+  const wayOut = "undo the edit, and put the change in a new file";
+  throw new Failure(`${names.join(", ")} changed after being applied; ${wayOut}`);
+}
+
+async function migrate(path: string, folder: string, options: Options): Promise<void> {
+  using volume = open(path);
+  const migrations = migrationsIn(folder, appliedMigrations(volume));
+  const pending = migrations.filter((it) => it.state === "pending");
+  refuseChanged(migrations);
+  warnOfOddities(migrations);
+  for (const migration of pending) {
+    const details = await apply(volume, migration, options).catch((error) => {
+      throw new Failure(
+        `${messageOf(error)}\n${migration.name} was not applied, and has changed nothing`,
+      );
+    });
+    print(
+      `${options.dryRun ? "Would apply" : "Applied"} ${style.heading(printable(migration.name))}`,
+    );
+    indented(details).forEach((line) => print(line));
+  }
+  if (pending.length === 0) print(`Up to date: ${counted(migrations.length, "migration")} applied`);
+}
+
+function warnOfOddities(migrations: Migration[]): void {
+  const last = migrations.findLastIndex((it) => it.state !== "pending");
+  for (const { name, state } of migrations.slice(0, last + 1)) {
+    if (state === "applied") continue;
+    const oddity = state === "missing"
+      ? "was applied, but is not in the folder"
+      : `comes late, after ${migrations[last].name}`;
+    warn(printable(`warning: ${name} ${oddity}`));
+  }
+}
+
+/** One transaction, with its record. Returns what there is to say of it. */
+async function apply(volume: Volume, migration: Migration, options: Options): Promise<string[]> {
+  const { name, hash, path } = migration, transactions = transactionsOf(volume);
+  let succeeded = false;
+  transactions.begin();
+  try {
+    const details = await (isScript(path) ? runScript : importHeader)(volume, path, options);
+    recordMigration(volume, { name, hash });
+    succeeded = true;
+    return details;
+  } finally {
+    transactions.end(succeeded);
+  }
+}
+
+async function importHeader(
+  volume: Volume,
+  path: string,
+  { allowLoss }: Options,
+): Promise<string[]> {
+  return importLines(importSpecs(volume, await specsFrom([path]), { allowLoss }));
+}
+
+async function runScript(volume: Volume, path: string): Promise<string[]> {
+  const { default: script } = await importScript(path);
+  if (typeof script !== "function") {
+    throw new Failure(`${path} has no function to run; write export default (volume) => { … }`);
+  }
+  await guarded(path, () => script(volume));
+  return [];
+}

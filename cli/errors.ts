@@ -1,0 +1,73 @@
+// How a command fails: a line or two on standard error, and an exit code.
+
+import { ClosedPipe, warn } from "./output.ts";
+import { errorStyle, printableLines } from "./terminal.ts";
+
+export const FAILED = 1;
+export const MISUSED = 2;
+
+/** A failure whose message is all that the user needs to see. */
+export class Failure extends Error {
+  constructor(message: string, readonly exitCode: number = FAILED) {
+    super(message);
+  }
+}
+
+/** The code of a `SoilError` or of a system error, without loading the library to ask. */
+export function codeOf(error: unknown): unknown {
+  return (error as { code?: unknown } | null)?.code;
+}
+
+const SYSTEM_ERRORS = new Map<unknown, string>([
+  ["ENOENT", "there is no such file or folder; check the path"],
+  ["ENOTDIR", "a file stands where a folder should; check the path"],
+  ["EISDIR", "it is a folder; name a file"],
+  ["EACCES", "permission is denied"],
+  ["EROFS", "its file system is read-only"],
+  ["ENOSPC", "the disk is full; make room and try again"],
+]);
+
+/** Runs calls to the file system, and words their failure as "cannot `action`: why". */
+export function attempt<T>(action: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw explain(action, error);
+  }
+}
+
+export function explain(action: string, error: unknown): unknown {
+  const code = codeOf(error);
+  if (typeof code !== "string" || !/^E[A-Z]+$/.test(code)) return error;
+  return new Failure(`cannot ${action}: ${SYSTEM_ERRORS.get(code) ?? (error as Error).message}`);
+}
+
+/** The library's advice names its options. Here the way out is a flag. */
+const ADVICE: readonly (readonly [RegExp, string])[] = [
+  [
+    /with was or convert, or drop them with allowLoss$/,
+    "with was= or a migration script, or drop them with --allow-loss",
+  ],
+  [/use keep or force$/, "use --keep SPEC or --force"],
+  [
+    /open it with readOnly, or wait for it with the timeout option\.$/,
+    "try again once it has closed the volume.",
+  ],
+];
+
+export function messageOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  if (error.name === "SuppressedError") return messageOf((error as SuppressedError).suppressed);
+  if (error.name !== "SoilError") return error.message;
+  return ADVICE.reduce((message, [theirs, ours]) => message.replace(theirs, ours), error.message);
+}
+
+/** Prints an error, and returns the exit code that it calls for. */
+export function report(error: unknown): number {
+  if (error instanceof ClosedPipe) return 0;
+  const message = printableLines(messageOf(error));
+  // Editors jump to a line that starts with its place.
+  const hasPlace = /^(\w:)?[^:\n]+:\d+:\d+: /.test(message);
+  warn(hasPlace ? message : `${errorStyle.bad("error:")} ${message}`);
+  return error instanceof Failure ? error.exitCode : FAILED;
+}

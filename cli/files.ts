@@ -1,0 +1,104 @@
+// The files that commands write, and the care that none of them is a volume.
+
+import { Buffer } from "node:buffer";
+import { randomUUID } from "node:crypto";
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { attempt, Failure } from "./errors.ts";
+import { Output, STDOUT } from "./output.ts";
+
+/** A volume and its log both start with this. */
+const MARK = Buffer.from("\x89SOIL", "latin1");
+
+function statOf(path: string): fs.Stats | undefined {
+  return attempt(`examine ${path}`, () => fs.statSync(path, { throwIfNoEntry: false }));
+}
+
+/** Whether there is nothing at `path` that opening it as a volume would read. */
+export function isVacant(path: string): boolean {
+  const stats = statOf(path);
+  return stats === undefined || stats.isFile() && stats.size === 0;
+}
+
+/** Whether a file starts as a volume or its log does. */
+export function isVolumeFile(path: string): boolean {
+  if (!statOf(path)?.isFile()) return false;
+  const fd = attempt(`read ${path}`, () => fs.openSync(path, "r"));
+  try {
+    const start = Buffer.alloc(MARK.length);
+    fs.readSync(fd, start);
+    return start.equals(MARK);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+/** A name beside `path`, and so on its file system, that nothing else has. */
+export function draftOf(path: string): string {
+  return `${path}-draft-${randomUUID().slice(0, 8)}`;
+}
+
+/** A path for a volume that is removed, with its folder, on disposal. */
+export function scratchVolume(): Disposable & { readonly path: string } {
+  const prefix = join(tmpdir(), "soil-");
+  const folder = attempt(`make a folder in ${tmpdir()}`, () => fs.mkdtempSync(prefix));
+  return {
+    path: join(folder, "scratch.soil"),
+    [Symbol.dispose]: () => fs.rmSync(folder, { recursive: true, force: true }),
+  };
+}
+
+/** Streams to standard output, or to a file that is replaced only once the new one is whole. */
+export function writeOutput(path: string | undefined, write: (output: Output) => void): void {
+  if (path === undefined || path === "-" || path === "/dev/stdout") {
+    return attempt("write the output", () => fill(STDOUT, write));
+  }
+  // A volume whose first bytes are damaged is known by its name.
+  if (isVolumeFile(path) || /\.soil(-wal)?$/.test(path) && !isVacant(path)) {
+    throw new Failure(
+      `${path} is a volume or its log, and -o would overwrite it; choose another name`,
+    );
+  }
+  const stats = statOf(path);
+  attempt(`write ${path}`, () => {
+    if (stats === undefined) replace(path, 0o666, write);
+    else if (stats.isFile()) replace(fs.realpathSync(path), stats.mode, write);
+    else fillFile(fs.openSync(path, "w"), write);
+  });
+}
+
+function replace(path: string, mode: number, write: (output: Output) => void): void {
+  const draft = draftOf(path);
+  try {
+    fillFile(fs.openSync(draft, "wx", mode), write);
+    fs.renameSync(draft, path);
+  } finally {
+    fs.rmSync(draft, { force: true });
+  }
+}
+
+function fillFile(fd: number, write: (output: Output) => void): void {
+  try {
+    fill(fd, write);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+function fill(fd: number, write: (output: Output) => void): void {
+  const output = new Output(fd);
+  write(output);
+  output.flush();
+}
+
+/** Refuses an output that is one of the command's own inputs, under any name. */
+export function refuseToReplace(inputs: readonly string[], output: string | undefined): void {
+  const target = output === undefined ? undefined : statOf(output);
+  if (!target?.isFile()) return;
+  if (inputs.map(statOf).some((input) => input?.dev === target.dev && input.ino === target.ino)) {
+    throw new Failure(
+      `${output} is also the input, and -o would overwrite it; choose another name`,
+    );
+  }
+}

@@ -1,0 +1,140 @@
+// The shell's own commands, which start with a dot.
+
+import { type Block, idOf, referrers, same } from "../../mod.ts";
+import { Survey } from "../../lib/tools.ts";
+import { layoutText } from "../commands/specs.ts";
+import { blockName } from "../dump/line.ts";
+import { TextWriter } from "../dump/text.ts";
+import { Failure } from "../errors.ts";
+import { writeOutput } from "../files.ts";
+import { grouped, indented, table } from "../format.ts";
+import { print } from "../output.ts";
+import { collect, damaged, importSpecs, printImport, printVerdict, verify } from "../reports.ts";
+import { specsFrom } from "../sources.ts";
+import { printable, quoted, shownName, style } from "../terminal.ts";
+import type { Session } from "./session.ts";
+import { compile } from "./syntax.ts";
+
+interface DotCommand {
+  /** In brackets if it can be left out. */
+  readonly argument?: "SPEC" | "[SPEC]" | "EXPR" | "FILE";
+  readonly help: string;
+  run(session: Session, argument: string): unknown;
+}
+
+/** Thrown to leave the shell. */
+export class Exit extends Error {}
+
+const MOST_LISTED = 100;
+
+export const DOT_COMMANDS: ReadonlyMap<string, DotCommand> = new Map(Object.entries<DotCommand>({
+  ".begin": { help: "start a transaction that spans inputs", run: (session) => session.begin() },
+  ".commit": { help: "keep its changes", run: (session) => session.end(true) },
+  ".rollback": { help: "drop its changes", run: (session) => session.end(false) },
+  ".keys": { help: "list the keys", run: ({ volume }) => list(new Survey(volume), "keys") },
+  ".specs": { argument: "[SPEC]", help: "list the specs, or show one's layout", run: showSpecs },
+  ".blocks": { argument: "[SPEC]", help: `show the first ${MOST_LISTED} blocks`, run: showBlocks },
+  ".refs": {
+    argument: "EXPR",
+    help: "list what points at a block, and what it points at",
+    run: showRefs,
+  },
+  ".import": {
+    argument: "FILE",
+    help: "import the specs of a header, a module or a volume",
+    run: importFile,
+  },
+  ".open": {
+    argument: "FILE",
+    help: "open another volume",
+    run: (session, path) => session.switchTo(path),
+  },
+  ".gc": { help: "free what no key reaches, and shrink the file", run: collectGarbage },
+  ".verify": { help: "check every page and invariant", run: check },
+  ".help": { help: "show this", run: showHelp },
+  ".exit": { help: "leave, as Ctrl-D does", run: leave },
+}));
+
+export function isDotCommand(line: string): boolean {
+  return /^\s*\.[a-z]/i.test(line);
+}
+
+export function runDotCommand(session: Session, line: string): unknown {
+  const [, name, rest] = /^(\S+?);?(?:\s+([^]*))?$/.exec(line.trim())!,
+    command = DOT_COMMANDS.get(name);
+  if (command === undefined) throw new Failure(`there is no command ${name}; .help lists them`);
+  const { argument = "" } = command;
+  if (rest === undefined ? /^\w/.test(argument) : argument === "") {
+    throw new Failure(`usage: ${name} ${argument}`.trimEnd());
+  }
+  const given = rest ?? "";
+  return command.run(session, argument === "EXPR" ? given : given.replace(/^(["'])(.*)\1$/, "$2"));
+}
+
+function list(survey: Survey, what: "keys" | "specs" | "blocks"): void {
+  writeOutput(undefined, (output) => new TextWriter(output, survey)[what]());
+}
+
+function showSpecs({ volume }: Session, name: string): void {
+  if (name === "") return list(new Survey(volume), "specs");
+  const spec = volume.specs.get(name);
+  if (spec === undefined) throw new Failure(`there is no spec ${quoted(name)}; .specs lists them`);
+  print(layoutText(spec));
+}
+
+function showBlocks({ volume }: Session, name: string): void {
+  const spec = name || undefined, { count } = new Survey(volume, { spec }).selection;
+  list(new Survey(volume, { spec, limit: MOST_LISTED }), "blocks");
+  if (count > MOST_LISTED) print(style.faint(`  … and ${grouped(count - MOST_LISTED)} more`));
+}
+
+async function showRefs({ volume, scope }: Session, expression: string): Promise<void> {
+  const [value] = await scope.run(compile(expression)), survey = new Survey(volume);
+  const id = idOf(value as Block), found = volume.byId(id);
+  if (found === undefined || !same(found, value as Block)) {
+    throw new Failure(`that is not a whole block of ${volume.path}`);
+  }
+  const at = (block: number, path = ""): string =>
+    `${style.link(blockName(survey, block))} ${printable(path)}`.trimEnd();
+  const lines = [
+    ...survey.keysOf(id).map((key) => `<- key ${shownName(key)}`),
+    ...Array.from(referrers(found), ({ block, path }) => `<- ${at(idOf(block), path)}`),
+    ...survey.linksInto(id).map(({ block, path }) => `<- ${at(block, path)} (link)`),
+    ...survey.edges(id).map(({ type, path, to, toPath }) =>
+      `${printable(path)} -> ${at(to, toPath)}${type === "ref" ? "" : ` (${type})`}`
+    ),
+  ];
+  const more = lines.splice(MOST_LISTED).length;
+  if (more > 0) lines.push(style.faint(`… and ${grouped(more)} more`));
+  print(indented(lines.length > 0 ? lines : [style.faint("no refs")]).join("\n"));
+}
+
+async function importFile({ volume }: Session, path: string): Promise<void> {
+  printImport(importSpecs(volume, await specsFrom([path]), {}));
+}
+
+function collectGarbage(session: Session): void {
+  session.assertOutside(".gc");
+  collect(session.volume, {});
+}
+
+function check({ volume }: Session): void {
+  const verdict = verify(volume);
+  printVerdict(volume, verdict);
+  if (!verdict.ok) throw damaged(volume.path, verdict);
+}
+
+function showHelp(): void {
+  const rows = [...DOT_COMMANDS].map((
+    [name, { argument = "", help }],
+  ) => [`${name} ${argument}`, help]);
+  print(
+    `Type JavaScript. In scope are volume, toc, the last value as _, and all that "soil" exports.`,
+  );
+  print("Each input commits by itself, or rolls back if it throws. Tab completes.\n");
+  print(indented(table(rows)).join("\n"));
+}
+
+function leave(): never {
+  throw new Exit();
+}

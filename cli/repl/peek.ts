@@ -1,0 +1,88 @@
+// Finds the value of an expression without running any of the user's code: no getter, no proxy
+// trap, and no call but Soil's own look-ups.
+
+import { types } from "node:util";
+import { type AnyNode, type MemberExpression, parseExpressionAt } from "acorn";
+import { isGenuineHandle } from "../../lib/tools.ts";
+import type { Session } from "./session.ts";
+import { SYNTAX } from "./syntax.ts";
+
+const LOOK_UPS = ["get", "at", "byId"];
+
+export function peek(session: Session, expression: string): unknown {
+  try {
+    return valueOf(session, parseExpressionAt(expression, 0, SYNTAX));
+  } catch {
+    // It is half typed, or it goes through a stale handle.
+    return undefined;
+  }
+}
+
+function valueOf(session: Session, node: AnyNode): unknown {
+  switch (node.type) {
+    case "Literal":
+      return node.value;
+    case "Identifier": {
+      const { names } = session.scope;
+      return node.name in names ? names[node.name] : member(session, globalThis, node.name);
+    }
+    case "ChainExpression":
+      return valueOf(session, node.expression);
+    case "MemberExpression": {
+      const key = node.computed
+        ? valueOf(session, node.property)
+        : (node.property as { name: string }).name;
+      return isPrimitive(key)
+        ? member(session, valueOf(session, node.object), String(key))
+        : undefined;
+    }
+    case "CallExpression":
+      return node.callee.type === "MemberExpression"
+        ? lookUp(session, node.callee, node.arguments)
+        : undefined;
+  }
+}
+
+function lookUp(session: Session, callee: MemberExpression, args: AnyNode[]): unknown {
+  const { name } = callee.property as { name: string }, owner = valueOf(session, callee.object);
+  // What follows the first argument only checks the result.
+  const key = valueOf(session, args[0]);
+  if (!LOOK_UPS.includes(name) || !isSoils(session, owner) || !isPrimitive(key)) return undefined;
+  if (Object.hasOwn(owner, name)) return undefined;
+  return (owner as Record<string, (key: unknown) => unknown>)[name](key);
+}
+
+function isPrimitive(value: unknown): boolean {
+  return ["string", "number", "bigint"].includes(typeof value);
+}
+
+function isSoils({ volume }: Session, value: unknown): value is object {
+  return value === volume || value === volume.toc || value === volume.specs ||
+    isGenuineHandle(value);
+}
+
+/** An object and its prototypes, up to the first proxy. */
+function* chainOf(value: unknown): Iterable<object> {
+  let it: object | null = value === undefined || value === null ? null : Object(value);
+  for (; it !== null && !types.isProxy(it); it = Object.getPrototypeOf(it)) yield it;
+}
+
+function member(session: Session, owner: unknown, key: string): unknown {
+  if (isSoils(session, owner) && !Object.hasOwn(owner, key)) return Reflect.get(owner, key);
+  for (const object of chainOf(owner)) {
+    const descriptor = Object.getOwnPropertyDescriptor(object, key);
+    if (descriptor !== undefined) return descriptor.value;
+  }
+}
+
+/** The names of a value's members, but for those that every object has. */
+export function membersOf(value: unknown): string[] {
+  const hasIndexes = (it: object): boolean =>
+    Array.isArray(it) || ArrayBuffer.isView(it) || types.isStringObject(it);
+  return [...chainOf(value)].filter((it) => it !== Object.prototype).flatMap((it) =>
+    it === value && hasIndexes(it) ? [] : Object.getOwnPropertyNames(it)
+      .filter((name) =>
+        name !== "constructor" || Object.prototype.propertyIsEnumerable.call(it, name)
+      )
+  );
+}

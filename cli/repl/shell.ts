@@ -1,0 +1,131 @@
+// Reads lines, gathers them into inputs, and runs those one after another.
+
+import process from "node:process";
+import { createInterface, type Interface } from "node:readline";
+import { isatty } from "node:tty";
+import { Failure } from "../errors.ts";
+import { print, STDIN, STDOUT, warn } from "../output.ts";
+import { errorStyle } from "../terminal.ts";
+import { Exit, isDotCommand, runDotCommand } from "./commands.ts";
+import { complete } from "./complete.ts";
+import { displayed, thrownText } from "./display.ts";
+import { HISTORY_SIZE, loadHistory, remember } from "./history.ts";
+import type { Session } from "./session.ts";
+import { compile, type Compiled, Unfinished } from "./syntax.ts";
+
+export class Shell {
+  readonly interactive: boolean = isatty(STDIN) && isatty(STDOUT);
+  /** Whether any input has failed. */
+  failed = false;
+  /** The lines of an input that is not yet whole. */
+  #gathered = "";
+  /** Gives up on the input that is being awaited. */
+  #abandon: ((reason: Failure) => void) | undefined;
+  #closed = false;
+  readonly #session: Session;
+  readonly #lines: Interface;
+
+  constructor(session: Session) {
+    this.#session = session;
+    const editing = this.interactive && {
+      output: process.stdout,
+      completer: (line: string) => complete(session, line),
+      history: loadHistory(),
+      historySize: HISTORY_SIZE,
+    };
+    this.#lines = createInterface({
+      input: process.stdin,
+      terminal: this.interactive,
+      crlfDelay: Infinity,
+      ...editing,
+    });
+    this.#lines.on("SIGINT", () => this.#interrupt()).on("close", () => this.#closed = true);
+  }
+
+  async run(): Promise<void> {
+    const stray = (error: unknown): void => this.#report(error);
+    process.on("uncaughtException", stray).on("unhandledRejection", stray);
+    process.on(
+      "beforeExit",
+      () => this.#abandon?.(new Failure("this waits for a promise that never settles")),
+    );
+    this.#prompt();
+    for await (const line of this.#lines) {
+      if (this.interactive) remember(line);
+      if (!await this.#take(line)) return this.#lines.close();
+      this.#prompt();
+    }
+    if (this.interactive) print("");
+    else if (this.#gathered !== "") {
+      this.#report(new SyntaxError("the input ends in the middle of a statement"));
+    }
+  }
+
+  /** Returns whether to go on. */
+  async #take(line: string): Promise<boolean> {
+    const session = this.#session, input = this.#gathered + line;
+    this.#gathered = "";
+    try {
+      if (isDotCommand(input)) await this.#execute(() => runDotCommand(session, input));
+      else if (input.trim() !== "") await this.#evaluate(compile(input));
+    } catch (error) {
+      if (error instanceof Exit) return false;
+      if (error instanceof Unfinished) this.#gathered = `${input}\n`;
+      else this.#report(error);
+    }
+    return true;
+  }
+
+  async #evaluate(compiled: Compiled): Promise<void> {
+    const { scope } = this.#session;
+    const [value] = await this.#execute(() => scope.run(compiled)) as [unknown];
+    if (value === undefined) return;
+    scope.define("_", value);
+    print(displayed(value));
+  }
+
+  /**
+   * While code runs, nothing reads the keyboard, so Ctrl-C has to be a signal: it ends the process,
+   * which loses only what is not committed. While code waits, Ctrl-C just abandons it.
+   */
+  #execute(work: () => unknown): Promise<unknown> {
+    const { promise: abandoned, reject } = Promise.withResolvers<never>();
+    this.#abandon = reject;
+    return this.#session.step(() => {
+      this.#setRaw(false);
+      try {
+        return Promise.race([work(), abandoned]);
+      } finally {
+        this.#setRaw(true);
+      }
+    }).finally(() => this.#abandon = undefined);
+  }
+
+  #setRaw(raw: boolean): void {
+    if (this.interactive && !this.#closed) process.stdin.setRawMode(raw);
+  }
+
+  #interrupt(): void {
+    if (this.#abandon) return this.#abandon(new Failure("interrupted"));
+    const lines = this.#lines, idle = lines.line === "" && this.#gathered === "";
+    lines.write(null, { ctrl: true, name: "e" });
+    print(idle ? "^C (Ctrl-D or .exit leaves)" : "^C");
+    // A fresh prompt that leaves the dropped line on the screen.
+    Object.assign(lines, { line: "", cursor: 0, prevRows: 0, historyIndex: -1 });
+    this.#gathered = "";
+    this.#prompt();
+  }
+
+  #prompt(): void {
+    if (!this.interactive || this.#closed) return;
+    this.#lines.setPrompt(
+      this.#gathered !== "" ? " ...> " : this.#session.explicit ? "soil*> " : "soil> ",
+    );
+    this.#lines.prompt(true);
+  }
+
+  #report(error: unknown): void {
+    this.failed = true;
+    warn(errorStyle.bad(thrownText(error)));
+  }
+}
