@@ -8,8 +8,6 @@ import { HEAP_START, Pager } from "../../lib/storage/pager.ts";
 import type { Random } from "../support/sim-disk/random.ts";
 import type { Session, Workload } from "./workload.ts";
 
-const MAX_PAGES = 100;
-
 const digest = (bytes: Uint8Array) => `${bytes.length / PAGE_SIZE} pages, CRC ${crc32(bytes)}`;
 
 class PageSession implements Session {
@@ -17,7 +15,7 @@ class PageSession implements Session {
   #model: Buffer;
   #committed: Buffer;
 
-  constructor(pager: Pager) {
+  constructor(pager: Pager, readonly maxPages: number) {
     this.#pager = pager;
   }
 
@@ -40,10 +38,17 @@ class PageSession implements Session {
 
   change(random: Random): void {
     if (random.chance(0.3)) return this.#resize(random);
-    const size = Math.min(this.#model.length, 1 + random.below(random.pick([8, 200, 3e4, 3e5])));
-    const at = random.below(this.#model.length - size + 1), bytes = random.bytes(size);
-    this.#pager.memory.store(HEAP_START + at, bytes);
-    this.#model.set(bytes, at);
+    const { length } = this.#model;
+    const size = Math.min(length, 1 + random.below(random.pick([8, 200, 3e4, 3e5])));
+    // A few bytes in page after page, as an update of every block makes.
+    const count = size <= 200 && random.chance(0.3) ? random.below(this.maxPages) : 1;
+    const from = random.below(length - size + 1),
+      to = Math.min(from + count * PAGE_SIZE, length - size);
+    for (let at = from; at <= to; at += PAGE_SIZE + 1) {
+      const bytes = random.bytes(size);
+      this.#pager.memory.store(HEAP_START + at, bytes);
+      this.#model.set(bytes, at);
+    }
   }
 
   commit(): void {
@@ -78,18 +83,26 @@ class PageSession implements Session {
   }
 
   #resize(random: Random): void {
-    const now = this.#model.length / PAGE_SIZE, step = random.pick([1, 3, 8, 8, 70]);
+    const now = this.#model.length / PAGE_SIZE, step = random.pick([1, 3, 8, 8, this.maxPages]);
     const wanted = random.chance(0.6) ? now + 1 + random.below(step) : 1 + random.below(now);
-    const size = Math.min(wanted, MAX_PAGES) * PAGE_SIZE;
+    const size = Math.min(wanted, this.maxPages) * PAGE_SIZE;
     this.#pager.resize(HEAP_START + size);
     assert.equal(this.#pager.end, HEAP_START + size);
     this.#model = Buffer.concat([this.#model], size);
   }
 }
 
-export const pages: Workload = {
-  name: "pages",
-  empty: digest(new Uint8Array(PAGE_SIZE)),
-  open: (path, { readOnly = false, durability = "full", ...rest }) =>
-    new PageSession(Pager.open(path, { create: !readOnly, readOnly, durability, ...rest })),
-};
+function upTo(name: string, maxPages: number): Workload {
+  return {
+    name,
+    empty: digest(new Uint8Array(PAGE_SIZE)),
+    open(path, { readOnly = false, durability = "full", ...rest }) {
+      const options = { create: !readOnly, readOnly, durability, ...rest };
+      return new PageSession(Pager.open(path, options), maxPages);
+    },
+  };
+}
+
+export const pages = upTo("pages", 90);
+/** Large enough for huge pages, and for a checksum table that changes its size. */
+export const manyPages = upTo("many pages", 2500);

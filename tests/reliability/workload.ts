@@ -8,6 +8,7 @@ export interface Options {
   disk?: Disk;
   create?: boolean;
   readOnly?: boolean;
+  reserve?: number;
   durability?: "full" | "relaxed";
 }
 

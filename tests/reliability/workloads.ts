@@ -1,4 +1,4 @@
 import { blocks } from "./block-workload.ts";
-import { pages } from "./page-workload.ts";
+import { manyPages, pages } from "./page-workload.ts";
 
-export const WORKLOADS = [pages, blocks];
+export const WORKLOADS = [pages, blocks, manyPages];

@@ -1,0 +1,42 @@
+// A quick slice of each trial. `make torture` runs them at length.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { blocks } from "./block-workload.ts";
+import { damageFiles } from "./damage.ts";
+import { failEachCall } from "./faults.ts";
+import { killWriters } from "./kills.ts";
+import { lossWithout, syncSites } from "./omissions.ts";
+import { pages } from "./page-workload.ts";
+import { cutPower } from "./power-cuts.ts";
+import { watchForger } from "./watch-forger.ts";
+
+for (const workload of [pages, blocks]) {
+  const { name } = workload;
+
+  test(`a power cut at any moment leaves a whole commit, and a recent one (${name})`, () => {
+    assert.ok(cutPower(workload, 1, { sessions: 8, cutsAt: () => 1 }) > 50);
+  });
+
+  test(`a failed system call gives a clear error, and loses no commit (${name})`, () => {
+    assert.ok(failEachCall(workload, 1, workload === pages ? 7 : 19) > 20);
+  });
+
+  test(`damage to a volume or its log never gives a wrong value (${name})`, () => {
+    assert.ok([1, 2, 3].reduce((sum, seed) => sum + damageFiles(workload, seed, 25), 0) > 25);
+  });
+
+  test(`a killed writer leaves every commit that returned (${name})`, async () => {
+    await killWriters(workload, 1, 3);
+  });
+}
+
+test("the simulator finds a loss when any one sync is left out", () => {
+  const sites = syncSites();
+  assert.ok(sites.length >= 10);
+  assert.deepEqual(sites.filter((site) => !lossWithout(site, Array(200).keys())), []);
+});
+
+test("a file with right checksums and wrong structure gives nothing worse than an error", async () => {
+  await watchForger(0, 1, 12);
+});

@@ -1,0 +1,60 @@
+// `make torture`: every long trial, and every fuzz test at length, on both runtimes at once.
+// Arguments choose trials by a part of their names. SOIL_FIRST_SEED moves on to other seeds.
+
+import fs from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+import { start } from "../support/sim-disk/child.ts";
+import { TRIALS } from "./trials.ts";
+
+const TESTS = fileURLToPath(new URL("..", import.meta.url));
+const FUZZ = "fuzz test files";
+/** How many times their usual rounds the fuzz tests run. */
+const FUZZ_FACTOR = "10";
+const RUNTIMES = {
+  deno: { run: ["run", "--allow-all", "--no-check"], test: ["test", "--allow-all", "--no-check"] },
+  bun: { run: ["run"], test: ["test", "--timeout", "600000"] },
+};
+
+const filters = process.argv.slice(2);
+const names = [...Object.keys(TRIALS), FUZZ]
+  .filter((name) => filters.length === 0 || filters.some((filter) => name.includes(filter)));
+const totals = new Map(names.map((name) => [name, 0]));
+let failed = 0;
+
+function fuzzTests(): string[] {
+  return fs.readdirSync(TESTS, { recursive: true }).map((name) => join(TESTS, String(name)))
+    .filter((path) => path.endsWith(".test.ts"))
+    .filter((path) => /forSeeds|FUZZ|fast-check/.test(fs.readFileSync(path, "utf8")));
+}
+
+async function runTrial(runtime: string, name: string, firstSeed: number): Promise<void> {
+  const { run, test } = RUNTIMES[runtime], began = performance.now();
+  const args = name === FUZZ
+    ? [...test, ...fuzzTests()]
+    : [...run, join(TESTS, "torture", "trial.ts"), name, String(firstSeed)];
+  const { code, output } = await start(runtime, args).ended;
+  if (code !== 0) {
+    failed++;
+    return console.log(`FAILED on ${runtime}: ${name}\n${output}`);
+  }
+  const lines = name === FUZZ ? [fuzzTests().length] : output.trim().split("\n");
+  const count = Number(lines.pop()), seconds = ((performance.now() - began) / 1000).toFixed(0);
+  totals.set(name, totals.get(name)! + count);
+  console.log([`${runtime}: ${count} ${name} in ${seconds} s`, ...lines].join("; "));
+}
+
+process.env.SOIL_FUZZ ??= FUZZ_FACTOR;
+await Promise.all(
+  Object.keys(RUNTIMES).map(async (runtime, index) => {
+    const firstSeed = Number(process.env.SOIL_FIRST_SEED ?? 0) + index * 100_000;
+    for (const name of names) await runTrial(runtime, name, firstSeed);
+  }),
+);
+console.log("\nIn all:");
+for (const [name, count] of totals) {
+  console.log(`${count.toLocaleString("en").padStart(11)} ${name}`);
+}
+console.log(`torture: ${2 * names.length - failed} passed, ${failed} failed`);
+process.exitCode = failed > 0 ? 1 : 0;

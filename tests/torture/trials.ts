@@ -1,0 +1,50 @@
+// The long trials. Each returns how many cases it checked, and throws at the first loss.
+
+import assert from "node:assert/strict";
+import { blocks } from "../reliability/block-workload.ts";
+import { damageFiles } from "../reliability/damage.ts";
+import { failEachCall } from "../reliability/faults.ts";
+import { killWriters } from "../reliability/kills.ts";
+import { lossWithout, syncSites } from "../reliability/omissions.ts";
+import { manyPages, pages } from "../reliability/page-workload.ts";
+import { cutPower } from "../reliability/power-cuts.ts";
+import { watchForger } from "../reliability/watch-forger.ts";
+import { commitOften, writeMuch } from "./endurance.ts";
+
+/** Runs each workload with one seed after another, until it has had its share of cases. */
+function share(quotas, round: (workload, seed: number) => number | Promise<number>) {
+  return async (firstSeed: number) => {
+    let total = 0;
+    for (const [workload, quota] of quotas) {
+      for (let seed = firstSeed, goal = total + quota; total < goal; seed++) {
+        total += await round(workload, seed);
+      }
+    }
+    return total;
+  };
+}
+
+/** The counts are for each of the two runtimes. */
+export const TRIALS = {
+  "simulated crashes": share(
+    [[pages, 37_500], [blocks, 12_500], [manyPages, 500]],
+    (workload, seed) => cutPower(workload, seed, { sessions: workload === manyPages ? 3 : 12 }),
+  ),
+  "omitted syncs noticed"(firstSeed: number) {
+    const seeds = Array.from({ length: 500 }, (_, i) => firstSeed + i);
+    assert.deepEqual(syncSites().filter((site) => !lossWithout(site, seeds)), []);
+    return syncSites().length;
+  },
+  "failed calls": share([[pages, 2000], [blocks, 1000]], failEachCall),
+  "kills": share(
+    [[pages, 240], [blocks, 240], [manyPages, 24]],
+    (workload, seed) => killWriters(workload, seed, 8).then(() => 8),
+  ),
+  "damaged files": share([[pages, 3000], [blocks, 2000]], (workload, seed) => {
+    damageFiles(workload, seed, 50);
+    return 50;
+  }),
+  "forged files": (firstSeed: number) => watchForger(firstSeed, 20, 40).then(() => 20 * 40),
+  "GiB written": () => writeMuch(6),
+  "small commits": () => commitOften(1_000_000),
+};
