@@ -46,9 +46,9 @@ export class SoilStore implements Store {
   }
 
   scan(): number {
-    const total = { sum: 0 };
-    for (const spec of this.specs) this.volume.forEach(spec, (entity) => total.sum += entity.x);
-    return total.sum;
+    let sum = 0;
+    for (const spec of this.specs) this.volume.forEach(spec, (entity) => sum += entity.x);
+    return sum;
   }
 
   follow({ size }: Data): number {

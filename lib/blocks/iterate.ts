@@ -5,7 +5,9 @@ import { SoilError } from "../base/errors.ts";
 import { describe } from "../base/quote.ts";
 import { ANY_TAG } from "../heap/heap.ts";
 import { blockAt } from "../reflect/handle.ts";
-import type { Handle } from "../reflect/kind.ts";
+import type { Handle, Kind } from "../reflect/kind.ts";
+import { StructKind } from "../reflect/struct.ts";
+import { type Scan, structScan } from "../reflect/struct-scan.ts";
 import type { Runtime } from "../runtime.ts";
 import { tagFrom } from "./lookup.ts";
 
@@ -33,13 +35,27 @@ function* walk(runtime: Runtime, tag: number, last: number): IterableIterator<Ha
   }
 }
 
+/** A walk of fewer blocks than this is not worth code of its own. */
+const SCAN_AFTER = 32;
+
+const scanOne: Scan = (kind, id, _last, _tag, fn) => {
+  fn(kind.handle(id, kind.heap.table.find(id)));
+  return id;
+};
+
 export function forEach(runtime: Runtime, spec: unknown, fn: (block: Handle) => void): void {
   runtime.assertOpen();
   checkFunction("forEach", fn);
   const { heap } = runtime, tag = tagFrom(runtime.catalog, spec), last = tag && heap.lastId;
-  for (let id = 0; id < last; runtime.assertOpen()) {
+  let scanned: Kind | undefined, scan: Scan = scanOne;
+  for (let id = 0, turn = 0; id < last; turn++, runtime.assertOpen()) {
     id = heap.nextId(id, tag);
     if (id === 0 || id > last) return;
-    id = runtime.kindOfTag(tag).scan(id, last, tag, fn);
+    const kind = runtime.kindOfTag(tag);
+    if (kind !== scanned && turn >= SCAN_AFTER) {
+      scan = kind instanceof StructKind ? structScan(kind.make, fn) : scanOne;
+      scanned = kind;
+    }
+    id = scan(kind, id, last, tag, fn);
   }
 }

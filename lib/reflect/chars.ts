@@ -9,7 +9,7 @@ import { undumpBytes } from "./bytes.ts";
 import type { Dumped, Realm } from "./kind.ts";
 import { Leaf } from "./leaf.ts";
 import { misfit, wrongType } from "./misfit.ts";
-import { compareText, readUtf8, utf8Length, writeUtf8 } from "./utf8.ts";
+import { compareText, readUtf8, SHORT, utf8Length, writeUtf8 } from "./utf8.ts";
 
 /** Text; or, if a raw write left more than that, the bytes up to the last that is not zero. */
 type Chars = string | Uint8Array;
@@ -39,15 +39,28 @@ export class CharsKind extends Leaf<Chars> {
 
   override trySet(at: number, value: unknown): boolean {
     if (typeof value !== "string" || !this.#isShortAscii(value)) return false;
-    this.memory.zero(at, this.size);
-    writeUtf8(this.memory, at, value, value.length);
+    this.put(at, value);
     return true;
   }
 
   put(at: number, staged: Chars): void {
     this.memory.zero(at, this.size);
-    if (typeof staged === "string") writeUtf8(this.memory, at, staged, utf8Length(staged));
-    else this.memory.store(at, staged);
+    if (typeof staged !== "string") this.memory.store(at, staged);
+    else if (!this.#putAscii(at, staged)) writeUtf8(this.memory, at, staged, utf8Length(staged));
+  }
+
+  /** If it gives up, what it has written is no longer than the text's UTF-8. */
+  #putAscii(at: number, text: string): boolean {
+    if (text.length === 0) return true;
+    if (text.length > SHORT) return false;
+    const view = this.memory.writing(at, text.length), start = at & IN_WINDOW;
+    let all = 0;
+    for (let i = 0; i < text.length; i++) {
+      const code = text.charCodeAt(i);
+      view.setUint8(start + i, code);
+      all |= code;
+    }
+    return all < 0x80;
   }
 
   take(at: number): Chars {

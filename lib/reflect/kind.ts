@@ -92,6 +92,9 @@ export interface Inlined {
   readonly read: string;
   /** True of most values that `accept` takes, and of no other. */
   readonly fits: string;
+  /** What `accept` gives for a value that fits. */
+  readonly staged: string;
+  /** Writes a value that fits, or a staged one. */
   readonly write: string;
 }
 
@@ -109,6 +112,7 @@ export abstract class Kind<Staged = unknown> {
   readonly realm: Realm;
   readonly heap: Heap;
   readonly memory: Memory;
+  readonly effects: Effects;
   readonly spec: Spec;
   size: number;
   /** It has a ref or a port in it, at some depth. */
@@ -124,6 +128,7 @@ export abstract class Kind<Staged = unknown> {
     this.realm = realm;
     this.heap = realm.heap;
     this.memory = realm.heap.memory;
+    this.effects = realm.effects;
     this.spec = spec;
     this.size = spec.size;
   }
@@ -171,15 +176,6 @@ export abstract class Kind<Staged = unknown> {
   trySet?(at: number, value: unknown, holder: number): boolean;
   inlined?(): Inlined | undefined;
 
-  /**
-   * Calls `fn` with the block `id`, which has this kind and `tag`, and may go on to later such
-   * blocks up to `last` for as long as nothing moves. Returns the last id that it dealt with.
-   */
-  scan(id: number, _last: number, _tag: number, fn: (block: Handle) => void): number {
-    fn(this.handle(id, this.heap.table.find(id)));
-    return id;
-  }
-
   // The walk. `parts` goes down; the others deal only with what is not in a part.
 
   /** Visits the values directly inside it whose kind is wanted. */
@@ -216,13 +212,13 @@ export abstract class Kind<Staged = unknown> {
 
   /** As `place`, but if it throws, the bytes are zero again and nothing has happened. */
   fill(at: number, staged: Staged | Moved, holder: number): void {
-    const mark = this.realm.effects.mark();
+    const mark = this.effects.mark();
     try {
       this.place(at, staged, holder);
     } catch (error) {
       this.release(at);
       this.memory.zero(at, this.size);
-      this.realm.effects.forget(mark);
+      this.effects.forget(mark);
       throw error;
     }
   }

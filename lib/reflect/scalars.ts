@@ -14,6 +14,14 @@ type Numeric = number | bigint;
 
 const MAX_F32 = 3.4028234663852886e38;
 
+/** How a value is staged, for all but the small integers, whose -0 has to become 0. */
+const STAGED: Partial<Record<NumberKind, string>> = {
+  f32: "Math.fround(value)",
+  f64: "value",
+  i64: "value",
+  u64: "value",
+};
+
 /** The order of numbers: -0 equals 0, and NaN comes last and equals itself. */
 export function compareNumbers(a: Numeric, b: Numeric): number {
   return a < b ? -1 : a > b ? 1 : Number(a !== a) - Number(b !== b);
@@ -112,6 +120,7 @@ export abstract class Scalar extends Leaf<Numeric> {
     return {
       read: `memory.reading(at, ${this.size}).get${name}(${offset}, true)`,
       fits: `${test} && value >= ${min} && value <= ${max}`,
+      staged: STAGED[this.storage] ?? "value + 0",
       write: `memory.writing(at, ${this.size}).set${name}(${offset}, value, true)`,
     };
   }

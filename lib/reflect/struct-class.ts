@@ -1,22 +1,26 @@
-// Generates the class of a struct's handles. Each struct gets code of its own, so that every call
-// site in it sees one shape. Only numbers go into the source: names are passed in as values.
+// Generates the class of a struct's handles.
 
 import { DISPLAY } from "./display.ts";
+import { type Accessor, generate, literal } from "./generated.ts";
 import { gone, isUsable, resolve } from "./handle.ts";
 import { AT, type Handle, ID, KIND, type Kind, PARENT, REALM, STEP } from "./kind.ts";
 
-export interface Accessor {
-  readonly name: string;
-  readonly kind: Kind;
-  readonly offset: number;
-}
-
-export type MakeHandle = (id: number, at: number, parent?: Handle, step?: unknown) => Handle;
+export type MakeHandle = (
+  kind: Kind,
+  id: number,
+  at: number,
+  parent?: Handle,
+  step?: unknown,
+) => Handle;
 /** Sets a field the long way, with all checks and their messages. */
 export type SetField = (handle: Handle, name: string, value: unknown) => void;
 
-/** Runtimes share what they learn between functions of equal source, so each gets a number. */
-let classCount = 0;
+interface Generated {
+  readonly prototype: object;
+  readonly make: MakeHandle;
+  /** False for a handle whose struct has been migrated since it was made. */
+  isCurrent(handle: Handle): boolean;
+}
 
 /** A handle made before a migration keeps its class, and passes everything on to one of these. */
 function successor(handle: Handle): Record<string | symbol, unknown> & Handle {
@@ -25,69 +29,67 @@ function successor(handle: Handle): Record<string | symbol, unknown> & Handle {
   return kind.handle(handle[ID], at, handle[PARENT], handle[STEP]) as never;
 }
 
-function accessorSource({ kind, offset }: Accessor, i: number): string {
-  const inlined = kind.inlined?.();
+const IS_CURRENT = "(this.#epoch === this.#kind.heap.epoch || follow(this))";
+
+function accessorSource({ name, kind, offset }: Accessor, i: number): string {
+  const inlined = kind.inlined?.(), key = literal(name), field = `kind.fields[${i}]`;
+  const place = `const kind = this.#kind, memory = kind.memory, at = this.#at + ${offset};`;
+  const changed = "if (kind.effects.awake) kind.effects.changed(this.#id); return;";
   const quick = inlined
-    ? `if (${inlined.fits}) { ${inlined.write}; return changed(this.#id); }`
+    ? `if (${inlined.fits}) { ${inlined.write}; ${changed} }`
     : kind.trySet
-    ? `if (kind${i}.trySet(at, value, this.#id)) return changed(this.#id);`
+    ? `if (${field}.kind.trySet(at, value, this.#id)) { ${changed} }`
     : "";
   return `
-    get [name${i}]() {
-      if (this.#epoch !== heap.epoch && !follow(this)) return successor(this)[name${i}];
-      const at = this.#at + ${offset};
-      return ${inlined?.read ?? `kind${i}.get(at, this, field${i})`};
+    get [${key}]() {
+      if (!${IS_CURRENT}) return successor(this)[${key}];
+      ${place}
+      return ${inlined?.read ?? `${field}.kind.get(at, this, ${field})`};
     }
-    set [name${i}](value) {
-      if (this.#epoch === heap.epoch || follow(this)) {
-        const at = this.#at + ${offset};
-        ${quick}
-      }
-      setField(this, name${i}, value);
+    set [${key}](value) {
+      if (${IS_CURRENT}) { ${place} ${quick} }
+      setField(this, ${key}, value);
     }`;
 }
 
 function classSource(fields: readonly Accessor[]): string {
-  const constants = fields.map((_, i) =>
-    `const field${i} = fields[${i}], { name: name${i}, kind: kind${i} } = field${i};`
-  );
-  return `"use strict"; // ${classCount++}
-    const { kind, fields, resolve, successor, setField, REALM, ID, AT, KIND, PARENT, STEP } = scope;
-    const { realm, heap, memory } = kind, { effects } = realm;
-    ${constants.join("\n")}
-    const changed = (id) => { if (effects.awake) effects.changed(id); };
-    const follow = (handle) => Struct.follow(handle);
+  return `
+    let follow, isCurrent;
     class Struct {
-      #id; #at; #epoch; #parent; #step;
-      constructor(id, at, parent, step) {
-        this.#id = id; this.#at = at; this.#epoch = heap.epoch;
+      #kind; #id; #at; #epoch; #parent; #step;
+      constructor(kind, id, at, parent, step) {
+        this.#kind = kind; this.#id = id; this.#at = at; this.#epoch = kind.heap.epoch;
         this.#parent = parent; this.#step = step;
       }
-      static follow(handle) {
-        const place = resolve(handle);
-        if (place.kind !== kind) return false;
-        handle.#at = place.at;
-        handle.#epoch = heap.epoch;
-        return true;
+      static {
+        follow = (handle) => {
+          const { kind, at } = resolve(handle);
+          if (kind !== handle.#kind) return false;
+          handle.#at = at;
+          handle.#epoch = kind.heap.epoch;
+          return true;
+        };
+        isCurrent = (handle) => handle[KIND] === handle.#kind;
       }
-      get [REALM]() { return realm; }
+      get [REALM]() { return this.#kind.realm; }
       get [ID]() { return this.#id; }
-      get [AT]() { return this.#epoch === heap.epoch || follow(this) ? this.#at : successor(this)[AT]; }
-      get [KIND]() { return this.#epoch === heap.epoch || follow(this) ? kind : successor(this)[KIND]; }
+      get [AT]() { return ${IS_CURRENT} ? this.#at : successor(this)[AT]; }
+      get [KIND]() { return ${IS_CURRENT} ? this.#kind : successor(this)[KIND]; }
       get [PARENT]() { return this.#parent; }
       get [STEP]() { return this.#step; }
       ${fields.map(accessorSource).join("")}
     }
-    return [Struct.prototype, (id, at, parent, step) => new Struct(id, at, parent, step)];`;
+    const make = (kind, id, at, parent, step) => new Struct(kind, id, at, parent, step);
+    return { prototype: Struct.prototype, make, isCurrent };`;
 }
 
 /** Lies behind a class's accessors, and meets new fields on old handles, and misspelt ones. */
-function backstop(kind: Kind, prototype: object, setField: SetField): object {
+function backstop({ prototype, isCurrent }: Generated, setField: SetField): object {
   return new Proxy(Object.create(Object.prototype, DISPLAY), {
     get(target, name, self) {
       if (typeof name === "symbol" || self === prototype) return Reflect.get(target, name, self);
       const probing = name === "then" || name in target;
-      const current = (probing && !isUsable(self)) || self[KIND] === kind;
+      const current = (probing && !isUsable(self)) || isCurrent(self);
       return current ? Reflect.get(target, name, self) : successor(self)[name];
     },
     set(target, name, value, self) {
@@ -99,15 +101,18 @@ function backstop(kind: Kind, prototype: object, setField: SetField): object {
 }
 
 export function structClass(
-  kind: Kind,
+  name: string,
   fields: readonly Accessor[],
   setField: SetField,
 ): MakeHandle {
-  const scope = { kind, fields, resolve, successor, setField, REALM, ID, AT, KIND, PARENT, STEP };
-  const [prototype, make] = new Function("scope", classSource(fields))(scope);
-  // Without its constructor, nobody can make a handle to an address of their choice.
-  if (!fields.some(({ name }) => name === "constructor")) delete prototype.constructor;
-  for (const { name } of fields) Object.defineProperty(prototype, name, { enumerable: true });
-  Object.setPrototypeOf(prototype, backstop(kind, prototype, setField));
-  return make;
+  const scope = { resolve, successor, setField, REALM, ID, AT, KIND, PARENT, STEP };
+  return generate<Generated>(name, classSource(fields), scope, (generated) => {
+    const { prototype } = generated;
+    // Without its constructor, nobody can make a handle to an address of their choice.
+    if (!fields.some(({ name }) => name === "constructor")) {
+      Reflect.deleteProperty(prototype, "constructor");
+    }
+    for (const { name } of fields) Object.defineProperty(prototype, name, { enumerable: true });
+    Object.setPrototypeOf(prototype, backstop(generated, setField));
+  }).make;
 }

@@ -17,6 +17,7 @@ import { predecessors } from "./lineage.ts";
 import { fieldLabel, misfit, within, wrongType } from "./misfit.ts";
 import { firstBit, overlaysOf } from "./overlays.ts";
 import { type MakeHandle, structClass } from "./struct-class.ts";
+import { type Codec, structCodec } from "./struct-codec.ts";
 
 /** A member with its name, in a dump and in a path. */
 export interface Slot extends Member {
@@ -38,6 +39,8 @@ class Echo {
   constructor(readonly json: unknown) {}
 }
 
+const CODEC_AFTER = 16;
+const MOST_CODEC_FIELDS = 64;
 const SHARED_BYTES = t.opaque("bytes", 1, 1);
 
 export class StructKind extends Composite<Slot> {
@@ -46,6 +49,9 @@ export class StructKind extends Composite<Slot> {
   readonly #byName: Map<string, FieldSlot>;
   #initial: unknown[] | undefined;
   #make: MakeHandle | undefined;
+  #codec: Codec | undefined;
+  /** How many more values to write before generating code pays. */
+  #patience: number;
 
   constructor(realm: Realm, spec: Spec, bitField: (spec: Spec, bits: Bits) => Kind) {
     super(realm, spec);
@@ -69,6 +75,8 @@ export class StructKind extends Composite<Slot> {
     this.#byName = new Map(this.fields.map((slot) => [slot.name, slot]));
     this.compose([...shared, ...this.fields.filter((slot) => !slot.overlay)]);
     this.blank &&= this.overlaid.every(({ kind }) => kind.blank);
+    const count = this.fields.length, isSimple = shared.length === 0 && count <= MOST_CODEC_FIELDS;
+    this.#patience = isSimple && count > 0 ? CODEC_AFTER : -1;
   }
 
   slotNamed(name: string): FieldSlot {
@@ -89,6 +97,10 @@ export class StructKind extends Composite<Slot> {
   }
 
   accept(value: unknown): unknown[] {
+    return this.#codec?.accept(this, value) ?? this.#acceptAny(value);
+  }
+
+  #acceptAny(value: unknown): unknown[] {
     if (isHandle(value) && value[KIND] === this) return this.take(value[AT]);
     const staged = this.initial().slice();
     this.eachGiven(value, (slot, item) => this.stageField(staged, slot, slot.kind.accept(item)));
@@ -126,6 +138,14 @@ export class StructKind extends Composite<Slot> {
   }
 
   override put(at: number, staged: unknown[], holder: number): void {
+    if (this.#codec !== undefined) this.#codec.put(this, at, staged, holder);
+    else this.#putAny(at, staged, holder);
+  }
+
+  #putAny(at: number, staged: unknown[], holder: number): void {
+    if (this.#patience > 0 && --this.#patience === 0) {
+      this.#codec = structCodec(this.spec.name, this.fields);
+    }
     super.put(at, staged, holder);
     if (this.overlaid.length === 0) return;
     const edits = this.overlaid.map(({ kind, offset, index }) => {
@@ -183,7 +203,11 @@ export class StructKind extends Composite<Slot> {
   }
 
   handle(id: number, at: number, parent?: Handle, step?: unknown): Handle {
-    return (this.#make ??= structClass(this, this.fields, setField))(id, at, parent, step);
+    return this.make(this, id, at, parent, step);
+  }
+
+  get make(): MakeHandle {
+    return this.#make ??= structClass(this.spec.name, this.fields, setField);
   }
 
   override find(at: number, step: unknown): Place | undefined {
