@@ -51,7 +51,6 @@ export class Cursor {
     const found = this.peek();
     if (found.kind === "end") fail(found, `expected ${what}, but the text ends here`);
     if (found.text === "\ufffd") fail(found, "this is not UTF-8; save the header as UTF-8");
-    if (found.text === "\0") fail(found, "this is not a C header: it holds zero bytes");
     return fail(found, `expected ${what}, but found ${shown(found.text)}`);
   }
 
@@ -97,6 +96,13 @@ export class Cursor {
 function shown(text: string): string {
   const code = text.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0");
   return `'${text.slice(0, 60)}'${/^[^ -~]$/u.test(text) ? ` (U+${code})` : ""}`;
+}
+
+/** Refuses too many specifiers, attributes or traits, which every declarator would go through. */
+export function checkSpecifiers(count: number, place: Place): void {
+  if (count <= LIMITS.specifiers) return;
+  const problem = `more than the limit of ${LIMITS.specifiers} specifiers, attributes or traits`;
+  fail(place, `this declaration has ${problem}`, "limit");
 }
 
 /** Refuses nesting past the limit. */

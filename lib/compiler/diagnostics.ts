@@ -32,12 +32,11 @@ export function fail(place: Place, message: string, code: ErrorCode = "spec"): n
 
 /** One line: `file:line:column: message`. */
 export function headline({ source, at }: Place, message: string): string {
-  const { line, text, offset } = source.locate(at);
-  const astral = text.slice(0, offset).match(/[\ud800-\udbff]/g)?.length ?? 0;
+  const { line, column } = source.locate(at);
   const brief = message.length > LONGEST_MESSAGE
     ? `${message.slice(0, LONGEST_MESSAGE)}...`
     : message;
-  return printable(`${source.path}:${line}:${offset - astral + 1}: ${brief}`);
+  return printable(`${source.path}:${line}:${column}: ${brief}`);
 }
 
 /** Runs `work`, and gives `place` to any SoilError from it that has none. */

@@ -10,8 +10,10 @@ export const LIMITS = {
   tokens: 5_000_000,
   /** Tokens handled in expanding macros. A token made by `#` or `##` counts by its length. */
   expansion: 3_000_000,
-  /** Brackets, declarators, derived types and macro arguments inside each other. */
+  /** Brackets, declarators, derived types, macro arguments and pushed packs inside each other. */
   nesting: 256,
+  /** The specifiers of one declaration, and the attributes or traits in one run of them. */
+  specifiers: 256,
   /** The bytes of a C type, used in a spec or not. Its size in bits must fit a double. */
   typeSize: 2 ** 48,
 } as const;

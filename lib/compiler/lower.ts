@@ -1,6 +1,7 @@
 // Turns C's types into specs. Only what is asked for is turned, so a struct in a system header
 // that Soil could not hold is no error until a spec needs it.
 
+import { memberValue } from "../schema/bounds.ts";
 import { holdsItself } from "../schema/embedding.ts";
 import { checkMember, type Member, recordSpec } from "../schema/record.ts";
 import { checkDepth, refuse } from "../schema/registry.ts";
@@ -90,13 +91,14 @@ export class Lowering {
 
   /** Traits as the schema takes them. `spec` is the type that they are written on. */
   #traits(written: readonly Trait[], spec?: Spec): Traits {
-    const members = spec && leafOf(spec).members;
+    const leaf = spec && leafOf(spec);
     return Object.fromEntries(written.map(({ name, value, enumerator }) => {
       if (SHAPING.has(name.text)) {
         fail(name, `the trait ${name.text} makes no sense on ${spec?.name ?? "a struct"}`);
       }
       if (name.text === "to") return ["to", this.#target(value as string, name)];
-      const isMember = name.text === "init" && members?.some(([each]) => each === enumerator);
+      const isMember = name.text === "init" && leaf?.kind === "enum" && enumerator &&
+        memberValue(leaf, enumerator) !== undefined;
       return [name.text, isMember ? enumerator : value];
     }));
   }

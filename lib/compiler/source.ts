@@ -14,6 +14,8 @@ export class Source {
   readonly #joints: number[] = [];
   readonly #removed: number[] = [];
   #lineStarts: number[] | undefined;
+  /** Where the characters are that take two code units but one column. */
+  #pairs: number[] | undefined;
 
   constructor(path: string, text: string) {
     this.path = path;
@@ -27,13 +29,20 @@ export class Source {
   }
 
   /** The line that holds an offset of `text`, as it was written, and the offset in that line. */
-  locate(at: number): { line: number; text: string; offset: number } {
+  locate(at: number): { line: number; column: number; text: string; offset: number } {
     const written = at + (this.#removed[countUpTo(this.#joints, at) - 1] ?? 0);
-    this.#lineStarts ??= [0, ...Array.from(this.#written.matchAll(/\n/g), (m) => m.index + 1)];
+    this.#lineStarts ??= [0].concat(this.#endsOf(/\n/g));
+    this.#pairs ??= this.#endsOf(/[\ud800-\udbff]/g);
     const line = countUpTo(this.#lineStarts, written);
     const start = this.#lineStarts[line - 1];
     const end = (this.#lineStarts[line] ?? Infinity) - 1;
-    return { line, text: this.#written.slice(start, end), offset: written - start };
+    const offset = written - start;
+    const column = offset + 1 - countUpTo(this.#pairs, written) + countUpTo(this.#pairs, start);
+    return { line, column, text: this.#written.slice(start, end), offset };
+  }
+
+  #endsOf(character: RegExp): number[] {
+    return Array.from(this.#written.matchAll(character), ({ index }) => index + 1);
   }
 }
 

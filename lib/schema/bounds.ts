@@ -8,6 +8,10 @@ export interface Bounds {
   readonly max: number | bigint;
 }
 
+/** An enum's members, by name and by value. */
+type MemberIndex = Map<string | number | bigint, NonNullable<Spec["members"]>[number]>;
+
+const indexes = new WeakMap<object, MemberIndex>();
 const UNBOUNDED: Bounds = { min: -Infinity, max: Infinity };
 
 /** `value` as a number if one holds it exactly, else as it is. */
@@ -48,7 +52,23 @@ export function initialValue(leaf: Spec): TraitValue | undefined {
 
 /** The first name that an enum has for `value`. */
 export function memberName(spec: Spec, value: number | bigint): string | undefined {
-  return spec.members!.find((member) => member[1] === value)?.[0];
+  return indexOf(spec).get(value)?.[0];
+}
+
+/** The value of an enum's member. */
+export function memberValue(spec: Spec, name: string): number | bigint | undefined {
+  return indexOf(spec).get(name)?.[1];
+}
+
+function indexOf({ members = [] }: Spec): MemberIndex {
+  let index = indexes.get(members);
+  if (index) return index;
+  indexes.set(members, index = new Map());
+  for (const member of members) {
+    index.set(member[0], member);
+    if (!index.has(member[1])) index.set(member[1], member);
+  }
+  return index;
 }
 
 /** Whether `spec` is a float. */

@@ -6,7 +6,7 @@ import { describe } from "../base/quote.ts";
 import { holdsItself } from "./embedding.ts";
 import { type Declaration, declarationOf, type Member, recordSpec } from "./record.ts";
 import { checkDepth, refuse } from "./registry.ts";
-import { isContainerKind, isRecord, type Spec, type Traits } from "./spec.ts";
+import { isContainerKind, isNamed, isRecord, type Spec, type Traits } from "./spec.ts";
 import * as types from "./types.ts";
 
 type Entry = Readonly<Record<string, unknown>>;
@@ -17,7 +17,7 @@ export function decodeSpecs(json: unknown): Spec[] {
     const entries = list(json);
     const decoder = new Decoder(entries);
     return entries.map((each) =>
-      isDefinition(each) ? decoder.named(each.name, 0) : decoder.type(each, 0)
+      isDefinition(each) ? decoder.named(each.name, 0) : unnamed(decoder.type(each, 0))
     );
   } catch (error) {
     if (!(error instanceof SoilError)) throw error;
@@ -111,6 +111,10 @@ class Decoder {
 function isDefinition(json: unknown): json is Entry {
   const { kind, name } = (json ?? {}) as Entry;
   return (kind === "struct" || kind === "union") && name !== undefined;
+}
+
+function unnamed(spec: Spec): Spec {
+  return isNamed(spec) ? refuse(`two specs are named ${describe(spec.name)}`) : spec;
 }
 
 function leaf(kind: string, json: Entry): Spec {

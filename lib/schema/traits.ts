@@ -2,7 +2,15 @@
 // All others are notes on a field, or on a spec that stands alone.
 
 import { describe } from "../base/quote.ts";
-import { isFloat, isNumeric, isText, memberName, narrow, numberBounds } from "./bounds.ts";
+import {
+  isFloat,
+  isNumeric,
+  isText,
+  memberName,
+  memberValue,
+  narrow,
+  numberBounds,
+} from "./bounds.ts";
 import { checkName, isSpec, NO_TRAITS, refuse, retrait } from "./registry.ts";
 import type { Spec, Traits, TraitValue } from "./spec.ts";
 
@@ -92,7 +100,7 @@ export function checkRange(leaf: Spec, bitWidth?: number): void {
 }
 
 function storedNumber(leaf: Spec, value: TraitValue): number | bigint {
-  if (typeof value === "string") return leaf.members!.find(([name]) => name === value)![1];
+  if (typeof value === "string") return memberValue(leaf, value)!;
   return leaf.kind === "f32" ? Math.fround(Number(value)) : value as number | bigint;
 }
 
@@ -170,7 +178,7 @@ function enumInit(leaf: Spec, value: TraitValue): TraitValue {
     const numeric = number(leaf, "init", value);
     return memberName(leaf, numeric) ?? numeric;
   }
-  if (leaf.members!.some(([name]) => name === value)) return value;
+  if (memberValue(leaf, value) !== undefined) return value;
   return refuse(`init ${describe(value)} is not a member of ${leaf.name}`);
 }
 

@@ -7,6 +7,7 @@ import { join, resolve } from "node:path";
 import process from "node:process";
 import { SoilError } from "../../lib/base/errors.ts";
 import { compileHeader } from "../../lib/compiler/mod.ts";
+import { sameSpec } from "../../lib/schema/mod.ts";
 import { gccAccepts, HAS_GCC, mismatches } from "./gcc.ts";
 
 const LEAST_ACCEPTED = 0.99;
@@ -47,6 +48,9 @@ function check(path: string): void {
     const elapsed = performance.now() - start;
     if (elapsed > total.slowest) Object.assign(total, { slowest: elapsed, slowestPath: path });
     const found = mismatches(path, specs, folder, flags);
+    for (const own of compileHeader(path, { ...options, all: false })) {
+      if (!specs.some((spec) => sameSpec(spec, own))) found.push(`${own.name} depends on --all`);
+    }
     for (const each of found) console.log(`mismatch in ${path}: ${each}`);
     total.accepted++;
     total.specs += specs.length;

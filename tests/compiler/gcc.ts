@@ -98,7 +98,7 @@ export function evaluate(
 
 /** The tags defined outside function bodies. */
 function definedTags(text: string): Set<string> {
-  const bare = text.replace(
+  const bare = text.replace(/\[\[.*?\]\]/g, " ").replace(
     /__attribute(__)?\s*\((?:[^()]|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))*\)/g,
     " ",
   );
@@ -110,6 +110,8 @@ function definedTags(text: string): Set<string> {
     else if (found.endsWith("{")) scopes.push(keyword !== undefined);
     if (tag && scopes.every(Boolean)) tags.add(tag);
   }
+  // This one comes from gcc's own immintrin.h, for which Soil has a stand-in.
+  tags.delete("__uintr_frame");
   return tags;
 }
 

@@ -1,5 +1,6 @@
 // Attributes and _Alignas, and what they do to a type.
 
+import { checkSpecifiers } from "../cursor.ts";
 import { fail } from "../diagnostics.ts";
 import type { Token } from "../lexer.ts";
 import {
@@ -85,7 +86,7 @@ export function attributes(parser: Parser, anyStyle = false): Attribute[] {
     do {
       const each = cursor.peek().kind === "name" ? attribute(parser, standard) : undefined;
       if (each && standard && !anyStyle) fail(each.place, "write this one as __attribute__((...))");
-      if (each) found.push(each);
+      if (each) checkSpecifiers(found.push(each), each.place);
     } while (cursor.accept(","));
     for (const bracket of standard ? "]]" : "))") cursor.expect(bracket);
   }

@@ -4,7 +4,7 @@ import { narrow } from "../../schema/bounds.ts";
 import { type EnumMember, enumStorage } from "../../schema/types.ts";
 import { fail, locating } from "../diagnostics.ts";
 import { convert } from "./arithmetic.ts";
-import { applyAttributes, type Attribute, attributes, isPacked } from "./attributes.ts";
+import { applyAttributes, type Attribute, attributes } from "./attributes.ts";
 import {
   asInteger,
   type CEnum,
@@ -66,9 +66,10 @@ function enumerators(parser: Parser, fixed: IntegerType | undefined): EnumMember
   return members;
 }
 
-// gcc 12 takes `aligned` on an enum, and then ignores it.
+// gcc 12 takes `aligned` on an enum, and then ignores it, and any `packed` after it too.
 function storageOf(members: readonly EnumMember[], list: readonly Attribute[]): IntegerType {
-  const kind = enumStorage(members, isPacked(list) ? [8, 16, 32, 64] : undefined);
+  const first = list.find(({ name }) => name === "packed" || name === "aligned");
+  const kind = enumStorage(members, first?.name === "packed" ? [8, 16, 32, 64] : undefined);
   const natural = integerType(Number(kind.slice(1)) / 8, kind[0] === "i");
   return asInteger(applyAttributes(natural, list, false)) ??
     fail(list[0].place, "an enum must be stored as an integer");

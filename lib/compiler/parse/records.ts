@@ -2,7 +2,13 @@
 
 import { layOut, type RecordLayout } from "../../schema/layout.ts";
 import { fail, type Place } from "../diagnostics.ts";
-import { alignments, type Attribute, attributes, isPacked } from "./attributes.ts";
+import {
+  alignments,
+  type Attribute,
+  attributes,
+  isPacked,
+  startsStandardAttribute,
+} from "./attributes.ts";
 import {
   asInteger,
   checkSize,
@@ -25,6 +31,7 @@ import { traits } from "./traits.ts";
 export function recordSpecifier(parser: Parser): CType {
   const { cursor, scope } = parser;
   const keyword = cursor.next();
+  const isStandard = startsStandardAttribute(parser);
   const leading = attributes(parser, true);
   const ownTraits = cursor.is("__traits") ? traits(parser, []) : [];
   const before = [...leading, ...attributes(parser, true)];
@@ -37,6 +44,8 @@ export function recordSpecifier(parser: Parser): CType {
     scope.define(entity, tag ?? keyword);
     complete(entity, members, recordLayout([...before, ...attributes(parser)], pack));
     scope.completed(entity);
+  } else if (isStandard && leading.length > 0) {
+    fail(leading[0].place, `put this attribute on the definition of ${tag!.text}`);
   }
   return { kind: "record", entity };
 }

@@ -1,5 +1,6 @@
 // The part of a declaration that all its declarators share.
 
+import { checkSpecifiers } from "../cursor.ts";
 import { fail } from "../diagnostics.ts";
 import type { Token } from "../lexer.ts";
 import {
@@ -60,13 +61,15 @@ export function specifiers(parser: Parser, fileLevel = false): Specifiers {
   const seen = new Set<string>();
   let named: CType | undefined;
   let isWrittenOut = false;
-  for (;;) {
+  for (let count = 0;; count++) {
     const next = cursor.peek();
+    checkSpecifiers(count + notes.attributes.length, next);
     const { text } = next;
     if (STORAGE.has(text) || (QUALIFIERS.has(text) && !(text === "_Atomic" && cursor.is("(", 1)))) {
       seen.add(cursor.next().text);
     } else if (startsAttribute(parser) || startsStandardAttribute(parser)) {
-      notes.attributes = notes.attributes.concat(attributes(parser, cursor.index === start));
+      // gcc applies a later run of attributes before an earlier one.
+      notes.attributes = attributes(parser, cursor.index === start).concat(notes.attributes);
     } else if (text === "__traits") notes.traits = traits(parser, notes.traits);
     else if (text === "_Alignas") notes.alignas.push(alignas(parser) ?? 1);
     else if (isTypeWord(text) && !named) words.push(cursor.next());

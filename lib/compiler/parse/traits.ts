@@ -1,6 +1,7 @@
 // The syntax of __traits. Whether a trait suits its field is the schema's to say.
 
 import { narrow } from "../../schema/bounds.ts";
+import { checkSpecifiers } from "../cursor.ts";
 import { fail } from "../diagnostics.ts";
 import type { Token } from "../lexer.ts";
 import type { CType, Trait } from "./c-types.ts";
@@ -23,7 +24,7 @@ export function traits(parser: Parser, earlier: readonly Trait[]): Trait[] {
         if (cursor.is(")")) break;
         const name = cursor.name("a trait");
         if (found.has(name.text)) fail(name, `the trait ${name.text} is given twice`);
-        found.set(name.text, trait(parser, name));
+        checkSpecifiers(found.set(name.text, trait(parser, name)).size, name);
       } while (cursor.accept(","));
     });
   });

@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "n
 import { dirname, isAbsolute, join, sep } from "node:path";
 import process from "node:process";
 import { SoilError } from "../../base/errors.ts";
-import { printable } from "../diagnostics.ts";
+import { fail, printable } from "../diagnostics.ts";
 import { type Token, tokenize } from "../lexer.ts";
 import { LIMITS } from "../limits.ts";
 import { decodeText, Source } from "../source.ts";
@@ -102,6 +102,8 @@ export class Files {
 /** A header that has this text. */
 export function textFile(path: string, text: string): HeaderFile {
   const source = new Source(path, text);
+  const at = source.text.indexOf("\0");
+  if (at >= 0) fail({ source, at }, "this is not a C header: it holds zero bytes");
   return { source, lines: tokenize(source), quoted: new Set(), once: false };
 }
 

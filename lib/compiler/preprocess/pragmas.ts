@@ -1,8 +1,9 @@
 // The pragmas that matter to a layout. gcc ignores those it does not know, and so does this.
 
-import { Cursor } from "../cursor.ts";
+import { Cursor, tooDeep } from "../cursor.ts";
 import { fail, type Warn } from "../diagnostics.ts";
 import { spell, type Token } from "../lexer.ts";
+import { LIMITS } from "../limits.ts";
 import { numberLiteral } from "../parse/literals.ts";
 import type { Macro } from "./macro.ts";
 
@@ -43,6 +44,7 @@ export class Pragmas {
       const [label, pack] = [this.#label(cursor), this.pack];
       if (cursor.accept(",")) this.pack = packSize(cursor);
       this.#packs.push({ label: label ?? this.#label(cursor), pack });
+      if (this.#packs.length > LIMITS.nesting) tooDeep(action);
     } else if (cursor.accept("pop")) this.#pop(action, this.#label(cursor));
     else if (!cursor.accept("show")) this.pack = cursor.is(")") ? undefined : packSize(cursor);
   }

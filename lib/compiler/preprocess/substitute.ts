@@ -19,9 +19,16 @@ export interface Call {
 
 /** The tokens that replace a call, before they are scanned again. */
 export function substitute(call: Call): Token[] {
-  const result = replace(call, call.macro.body);
+  const { parameters, body } = call.macro;
+  const isPlain = !parameters && !body.some(({ text }) => text === "##");
+  const result = isPlain ? copy(call, body) : replace(call, body);
   if (result.length > 0) result[0] = moved(result[0], result[0], call.name.spaced);
   return result;
+}
+
+function copy({ name, spend }: Call, body: readonly Token[]): Token[] {
+  spend(2 * body.length + 1);
+  return body.map((each) => moved(each, name, each.spaced));
 }
 
 function replace(call: Call, body: readonly Token[]): Token[] {

@@ -1,0 +1,17 @@
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+const ROOT = new URL("../../", import.meta.url);
+const DENO = fileURLToPath(new URL("node_modules/.bin/deno", ROOT));
+
+/** The options of a test that runs the type checker. */
+export const WITH_DENO = { skip: existsSync(DENO) ? false : "this needs Deno from npm ci" };
+
+/** Fails unless `deno check` passes on a module, which may import "soil". */
+export function assertTypesCheck(path: string): void {
+  const args = ["check", "--config", fileURLToPath(new URL("deno.json", ROOT)), path];
+  const { status, stderr } = spawnSync(DENO, args, { encoding: "utf8" });
+  assert.equal(status, 0, stderr);
+}
