@@ -20,12 +20,14 @@ const WRITERS = { text: writeText, dot: writeDot, html: writeHtml };
 
 export function run(path: string, options: Options): void {
   refuseToReplace([path], options.output);
-  if (options.salvage) return salvage(path, options);
+  if (!options.salvage) return dump(path, options);
   try {
-    dump(path, options);
+    salvage(path, options);
   } catch (error) {
-    if (codeOf(error) !== "corrupt" || messageOf(error).includes("--salvage")) throw error;
-    throw new Failure(`${messageOf(error)}\nsoil dump --salvage writes what can still be read`);
+    if (codeOf(error) !== "corrupt") throw error;
+    throw new Failure(
+      `${path} has lost its header or its first page, so nothing can be salvaged; restore a backup`,
+    );
   }
 }
 

@@ -3,8 +3,7 @@ import { constants } from "node:os";
 import { dirname } from "node:path";
 import process from "node:process";
 import { setImmediate } from "node:timers/promises";
-import { open } from "../../mod.ts";
-import { Survey } from "../../lib/tools.ts";
+import { open, type Stats } from "../../mod.ts";
 import { Failure } from "../errors.ts";
 import { draftOf } from "../files.ts";
 import { counted } from "../format.ts";
@@ -34,7 +33,7 @@ export async function run(path: string, dump: string): Promise<void> {
 }
 
 /** The draft needs no syncs, since only its backup is kept, and that appears whole or not at all. */
-async function load(input: Input, draft: string, path: string): Promise<Survey["totals"]> {
+async function load(input: Input, draft: string, path: string): Promise<Stats> {
   let stopped: Failure | undefined;
   for (const signal of SIGNALS) {
     process.once(
@@ -57,5 +56,5 @@ async function load(input: Input, draft: string, path: string): Promise<Survey["
   }
   volume.commit();
   volume.backup(path);
-  return new Survey(volume).totals;
+  return volume.stats();
 }

@@ -14,8 +14,10 @@ const KEYS_IN_TABLE = 1000;
 
 export function writeText(output: Output, survey: Survey, title: string): void {
   const writer = new TextWriter(output, survey), { heading } = styleOf(output.fd);
-  const { blocks, keys } = survey.totals, shown = survey.selection.count, specs = survey.specs();
-  const counts = [counted(specs.length, "spec"), counted(keys, "key"), counted(blocks, "block")];
+  const { blocks, keys, specs: named } = survey.totals,
+    shown = survey.selection.count,
+    specs = survey.specs();
+  const counts = [counted(named, "spec"), counted(keys, "key"), counted(blocks, "block")];
   const cut = shown < blocks ? ` (showing ${grouped(shown)})` : "";
   output.line(`${heading(printable(title))}: ${counts.join(", ")}${cut}`);
   if (specs.length > 0) output.line(`\n${heading("Specs")}`);

@@ -1,7 +1,7 @@
 // What a JSON dump holds. Nothing in it depends on where or when anything was stored.
 
 import { RAW_TAG } from "../heap/heap.ts";
-import { FIRST_TAG } from "../reflect/catalog.ts";
+import { type Contents, FIRST_TAG } from "../reflect/catalog.ts";
 import type { Dumped } from "../reflect/kind.ts";
 import { SourceKind } from "../refs/ports.ts";
 import type { Runtime } from "../runtime.ts";
@@ -31,7 +31,8 @@ export function documentOf(volume: Volume, filter: Filter): Document {
   const runtime = realmOf(volume), selection = select(runtime, filter);
   return {
     partial: selection.count < runtime.heap.blockCount,
-    ...catalogOf(runtime),
+    lastId: runtime.heap.lastId,
+    ...catalogOf(runtime.catalog.contents),
     keys: Iterator.from(keysOf(runtime)).filter(([, id]) => selection.has(id)),
     blocks: blocksOf(runtime, selection),
     links: linksOf(runtime, selection),
@@ -39,11 +40,10 @@ export function documentOf(volume: Volume, filter: Filter): Document {
 }
 
 export function catalogOf(
-  { catalog, heap }: Runtime,
-): Pick<Document, "lastId" | "specs" | "replaced" | "migrations"> {
-  const { specs, replaced, migrations } = catalog.contents;
+  { specs, replaced, migrations }: Contents,
+): Pick<Document, "specs" | "replaced" | "migrations"> {
   const applied = migrations.map(({ name, hash }) => ({ name, hash }));
-  return { lastId: heap.lastId, specs: encodeSpecs(specs), replaced, migrations: applied };
+  return { specs: encodeSpecs(specs), replaced, migrations: applied };
 }
 
 /** The tags that go by each name. Types that differ only in their traits share one. */
@@ -54,10 +54,10 @@ export function tagsByName(specs: readonly Spec[]): Map<string, number[]> {
 export type Entry = (id: number, tag: number, value: Dumped) => Record<string, Dumped>;
 
 /** Makes the entries of `blocks`. One gives its spec's place in the list if a name will not do. */
-export function entryMaker({ catalog }: Runtime): Entry {
-  const tags = tagsByName(catalog.contents.specs);
+export function entryMaker(specs: readonly Spec[]): Entry {
+  const tags = tagsByName(specs);
   return (id, tag, value): Record<string, Dumped> => {
-    const spec = tag === RAW_TAG ? null : catalog.specOf(tag).name;
+    const spec = tag === RAW_TAG ? null : specs[tag - FIRST_TAG].name;
     if (spec === null || tags.get(spec)!.length === 1) return { id, spec, value };
     return { id, spec, specIndex: tag - FIRST_TAG, value };
   };
@@ -69,7 +69,7 @@ export function linkEntry(source: Port, sinks: readonly Port[]): Dumped {
 }
 
 function* blocksOf(runtime: Runtime, selection: Selection): Iterable<Dumped> {
-  const { heap } = runtime, entry = entryMaker(runtime);
+  const { heap } = runtime, entry = entryMaker(runtime.catalog.contents.specs);
   for (const id of selection.ids()) {
     const at = heap.table.find(id), tag = heap.tagAt(at);
     yield entry(id, tag, runtime.kindOfTag(tag).dump(at));

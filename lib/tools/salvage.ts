@@ -1,6 +1,7 @@
 // A dump of what can still be read of a damaged volume. Whatever it leaves out, it reports.
 
 import { describe, quote } from "../base/quote.ts";
+import { RAW_TAG } from "../heap/heap.ts";
 import { ROOT } from "../heap/root.ts";
 import type { Dumped } from "../reflect/kind.ts";
 import { SourceKind } from "../refs/ports.ts";
@@ -19,15 +20,22 @@ export interface Salvage extends Disposable {
 }
 
 type OnLoss = (message: string) => void;
+type KeyEntry = [key: string, target: { ref: number } | null];
 
 export function openSalvage(path: string, onLoss: OnLoss): Salvage {
   const volume = openVolume(path, { readOnly: true }, { salvage: true });
   try {
-    const runtime = realmOf(volume), catalog = catalogOf(runtime);
-    const rescue = new Rescue(runtime, onLoss);
+    const runtime = realmOf(volume), rescue = new Rescue(runtime, onLoss);
+    const contents = readable(() => runtime.catalog.contents);
+    if (!contents) {
+      onLoss(
+        "the specs are lost, so every block is saved as raw bytes, without its refs and containers",
+      );
+    }
+    const catalog = catalogOf(contents ?? { specs: [], replaced: [], migrations: [] });
     const lists = { keys: rescue.keys(), blocks: rescue.blocks(), links: rescue.links() };
     return {
-      document: { partial: false, ...catalog, ...lists },
+      document: { partial: false, lastId: runtime.heap.lastId, ...catalog, ...lists },
       tally: () => ({ saved: rescue.saved, total: runtime.heap.blockCount }),
       [Symbol.dispose]: () => volume.close(),
     };
@@ -58,10 +66,7 @@ class Rescue {
 
   *keys(): Iterable<[string, number]> {
     const { toc } = this.#runtime;
-    const entries = new Remains(this.#survivors).read(toc, ROOT.toc) as [
-      string,
-      { ref: number }?,
-    ][];
+    const entries = new Remains(this.#survivors).read(toc, ROOT.toc) as KeyEntry[];
     for (const [key, target] of entries) {
       if (target) yield [key, target.ref];
       else this.#onLoss(`the key ${describe(key)} is dropped, since its block is lost`);
@@ -71,7 +76,7 @@ class Rescue {
   }
 
   *blocks(): Iterable<Dumped> {
-    const { heap } = this.#runtime, entry = entryMaker(this.#runtime);
+    const { heap } = this.#runtime, entry = entryMaker(this.#survivors.specs ?? []);
     let known = 0;
     for (const id of this.#survivors.ids()) {
       known++;
@@ -87,7 +92,8 @@ class Rescue {
   }
 
   #block(id: number, at: number, entry: Entry): Dumped {
-    const remains = new Remains(this.#survivors), kind = this.#runtime.kindAt(at);
+    const tag = this.#survivors.specs ? this.#runtime.heap.tagAt(at) : RAW_TAG;
+    const remains = new Remains(this.#survivors), kind = this.#runtime.kindOfTag(tag);
     const value = remains.read(kind, at);
     // Refs to it may have been written already, so it has to stay.
     if (value === undefined) remains.losses.push("its value is lost, so it loads as a new block");
@@ -97,7 +103,7 @@ class Rescue {
       this.#onLoss(`block #${id}: its links are dropped`);
     }
     this.saved++;
-    const made = entry(id, this.#runtime.heap.tagAt(at), value ?? null);
+    const made = entry(id, tag, value ?? null);
     return remains.losses.length === 0 ? made : { ...made, lost: remains.losses };
   }
 
@@ -122,6 +128,7 @@ class Rescue {
   }
 
   *#allPorts(): Iterable<Port> {
+    if (this.#survivors.specs === undefined) return;
     for (const id of this.#survivors.ids()) yield* readable(() => this.#ports.all(id)) ?? [];
   }
 

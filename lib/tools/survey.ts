@@ -10,6 +10,7 @@ import { SourceKind } from "../refs/ports.ts";
 import { RefKind } from "../refs/ref.ts";
 import type { Runtime } from "../runtime.ts";
 import type { Spec } from "../schema/spec.ts";
+import type { Stats } from "../upkeep/stats.ts";
 import type { Volume } from "../volume.ts";
 import { realmOf } from "./inside.ts";
 import { PortIndex } from "./ports.ts";
@@ -40,18 +41,16 @@ export interface SpecCount {
 
 export class Survey {
   readonly selection: Selection;
+  /** Of the whole volume. */
+  readonly totals: Stats;
   readonly #runtime: Runtime;
   readonly #ports: PortIndex;
 
   constructor(volume: Volume, filter: Filter = {}) {
     this.#runtime = realmOf(volume);
+    this.totals = volume.stats();
     this.#ports = new PortIndex(this.#runtime);
     this.selection = select(this.#runtime, filter);
-  }
-
-  /** The blocks and keys of the whole volume. */
-  get totals(): { blocks: number; keys: number } {
-    return { blocks: this.#runtime.heap.blockCount, keys: this.#runtime.toc.count(ROOT.toc) };
   }
 
   /** The named specs, and the other types that have blocks. */

@@ -8,6 +8,7 @@ import { FIRST_CHUNK, ROOT } from "../heap/root.ts";
 import { ENTRIES, ENTRY_SIZE, FANOUT } from "../heap/table.ts";
 import { FIRST_TAG } from "../reflect/catalog.ts";
 import type { Runtime } from "../runtime.ts";
+import type { Spec } from "../schema/spec.ts";
 import { PAGE_SIZE } from "../storage/memory.ts";
 
 /** What `read` gives, or undefined if it meets damage. */
@@ -25,10 +26,13 @@ const LEAD = CHUNK_HEADER + BLOCK_HEADER;
 export class Survivors {
   /** The blocks that the table has lost and a scan has found, by id. */
   readonly strays: Map<number, number> = new Map();
+  /** Undefined if they are lost, and then every block is taken as raw bytes. */
+  readonly specs: readonly Spec[] | undefined;
   readonly #runtime: Runtime;
 
   constructor(runtime: Runtime) {
     this.#runtime = runtime;
+    this.specs = readable(() => runtime.catalog.contents.specs);
     if (Iterator.from(this.#entries()).some(([, at]) => at === undefined)) this.#scan();
   }
 
@@ -52,11 +56,11 @@ export class Survivors {
 
   /** A small block is saved whole or not at all. A larger one needs only its header. */
   #idOfWhole(at: number): number {
-    const { heap, catalog } = this.#runtime;
+    const { heap } = this.#runtime, { specs } = this;
     return readable(() => {
       const id = heap.idAt(at), tag = heap.tagAt(at), size = heap.sizeAt(at);
-      const spec = catalog.contents.specs[tag - FIRST_TAG];
-      const fits = tag === RAW_TAG ? size >= 0 : size === spec?.size;
+      const isRaw = tag === RAW_TAG || specs === undefined && tag !== 0;
+      const fits = isRaw ? size >= 0 : size === specs?.[tag - FIRST_TAG]?.size;
       if (!fits || id > heap.lastId || at + size > heap.allocator.top) return 0;
       if (size <= PAGE_SIZE) heap.memory.peek(at, size);
       return id;

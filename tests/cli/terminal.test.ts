@@ -1,0 +1,94 @@
+// The command in a real terminal: tmux, on a socket of the test's own.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { cliTest, COMMAND, type Place, shellWords, until } from "./soil.ts";
+import { addGraph } from "./world.ts";
+
+class Terminal {
+  constructor(readonly place: Place, script: string) {
+    const line = `soil() { ${
+      shellWords(COMMAND)
+    } "$@"; }; trap : INT; ${script}; echo "exit $?"; sleep 60`;
+    this.tmux("new-session", "-d", "-x", "100", "-y", "200", "bash", "-c", line);
+  }
+
+  tmux(...args: string[]) {
+    return this.place.exec([
+      "tmux",
+      "-u",
+      "-f",
+      "/dev/null",
+      "-S",
+      this.place.path("tmux"),
+      ...args,
+    ]).out;
+  }
+
+  screen(...flags: string[]) {
+    return this.tmux("capture-pane", "-p", ...flags).trimEnd();
+  }
+
+  /** Types text, presses keys, and waits until the screen ends as expected. */
+  async expect(text: string, keys: string[], ending: RegExp) {
+    if (text !== "") this.tmux("send-keys", "-l", text);
+    if (keys.length > 0) this.tmux("send-keys", ...keys);
+    const pattern = new RegExp(`${ending.source}$`);
+    await until(() => `${pattern} in\n${this.screen()}`, () => pattern.test(this.screen()));
+  }
+
+  [Symbol.dispose]() {
+    this.tmux("kill-server");
+  }
+}
+
+cliTest(
+  "the shell edits, completes, colours, remembers and obeys Ctrl-C and Ctrl-D",
+  async (place) => {
+    place.within("a.soil", addGraph);
+    place.write(".history", "6 * 7\n");
+    using terminal = new Terminal(place, "soil a.soil");
+    await terminal.expect("", [], /4 blocks, 1 key.*\nsoil>/);
+    await terminal.expect("", ["Up", "Enter"], /42\nsoil>/);
+    assert.ok(terminal.screen("-e").includes("\x1b[33m42"));
+
+    await terminal.expect(`toc.get("st`, ["Tab"], /soil> toc\.get\("start"/);
+    await terminal.expect(").next.na", ["Tab"], /\.next\.name/);
+    await terminal.expect("", ["Enter"], /'b'\nsoil>/);
+    await terminal.expect(".blocks N", ["Tab"], /\.blocks Node/);
+    await terminal.expect("", ["C-c"], /Node\^C\nsoil>/);
+
+    await terminal.expect("[1,", ["Enter"], /\.\.\.>/);
+    await terminal.expect("", ["C-c"], /\^C\nsoil>/);
+    await terminal.expect(`toc.clear(), console.log("waiting"), await new Promise(() => {})`, [
+      "Enter",
+    ], /\nwaiting/);
+    await terminal.expect("", ["C-c"], /interrupted\nsoil>/);
+    await terminal.expect("toc.size", ["Enter"], /\n1\nsoil>/);
+    await terminal.expect("", ["C-d"], /exit 0/);
+    assert.match(readFileSync(place.path(".history"), "utf8"), /^6 \* 7\n[^]*\ntoc\.size\n$/);
+  },
+  ["tmux"],
+);
+
+cliTest("Ctrl-C ends a loop that never would, and keeps none of its changes", async (place) => {
+  place.within("a.soil", addGraph);
+  using terminal = new Terminal(place, "NO_COLOR=1 soil a.soil");
+  await terminal.expect("", [], /soil>/);
+  await terminal.expect("[1]", ["Enter"], /\[ 1 \]\nsoil>/);
+  assert.ok(!terminal.screen("-e").includes("\x1b["), "NO_COLOR is honoured");
+  await terminal.expect(`toc.clear(); console.log("looping"); for (;;) {}`, ["Enter"], /\nlooping/);
+  await terminal.expect("", ["C-c"], /exit 130/);
+  assert.equal(place.within("a.soil", (volume) => volume.toc.size), 1);
+}, ["tmux"]);
+
+cliTest("zsh completes commands, flags and their choices", async (place) => {
+  place.write("_soil", place.ok("completions zsh"));
+  place.write(".zshenv", "skip_global_compinit=1");
+  place.write(".zshrc", "fpath=($PWD $fpath); PS1='ready '; autoload compinit; compinit -uD");
+  using terminal = new Terminal(place, "ZDOTDIR=$PWD zsh -d");
+  await terminal.expect("", [], /ready/);
+  await terminal.expect("soil du", ["Tab"], /soil dump/);
+  await terminal.expect("--fo", ["Tab"], /--format/);
+  await terminal.expect("h", ["Tab"], /--format html/);
+}, ["tmux", "zsh"]);
