@@ -163,12 +163,11 @@ testIf(
     }),
 );
 
-// Most of this file is never written, which is quick. `make torture` fills one with data.
-const disk = isLinux && fs.statfsSync(os.tmpdir());
-const hasRoom = disk && disk.bavail * disk.bsize > 2 ** 34;
+// Linux never writes most of this file, which is quick. `make torture` fills one with data.
+const disk = fs.statfsSync(os.tmpdir()), hasRoom = disk.bavail * disk.bsize > 2 ** 34;
 testIf(
   hasRoom,
-  "it needs Linux and 16 GiB of disk",
+  "it needs 16 GiB of disk",
   "a volume works past 4 GiB",
   () =>
     inFolder((folder) => {

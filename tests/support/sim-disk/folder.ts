@@ -16,10 +16,19 @@ export function writeImage(folder: string, image: Image): void {
   for (const [name, bytes] of image) fs.writeFileSync(join(folder, name), bytes);
 }
 
+/** Windows cannot delete a file whose mapping had to be abandoned, until the process ends. */
+export function removeFolder(folder: string): void {
+  try {
+    fs.rmSync(folder, { recursive: true, force: true });
+  } catch (error) {
+    if (os.platform() !== "win32") throw error;
+  }
+}
+
 /** Lends a new folder, and removes it afterwards. */
 export function inFolder<T>(use: (folder: string) => T, parent: string = os.tmpdir()): T {
   const folder = fs.realpathSync.native(fs.mkdtempSync(join(parent, "soil-")));
-  const remove = () => fs.rmSync(folder, { recursive: true, force: true });
+  const remove = () => removeFolder(folder);
   let result;
   try {
     result = use(folder);
