@@ -13,6 +13,8 @@ export const COUNT = 12;
 
 /** A place in an iteration. It holds no address for longer than the heap leaves it good. */
 export interface Walker {
+  /** The staged key of the element that it stands on, if it has had to read that. */
+  readonly key?: unknown;
   /** Moves on, and returns the element's address, or 0 at the end. */
   next(at: number): number;
   /** The address of the element that it stands on, or 0 if that has gone. */
@@ -32,7 +34,7 @@ export abstract class Container extends Collection {
 
   abstract walker(reverse: boolean): Walker;
   /** What reading the element in a slot gives. */
-  abstract read(at: number, slot: number, handle: Handle): unknown;
+  abstract read(at: number, slot: number, handle: Handle, key?: unknown): unknown;
   /** Gives back the spare room of a container that is not empty. */
   protected abstract shrink(at: number): void;
   /** The most elements that it can hold. */

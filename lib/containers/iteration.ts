@@ -111,5 +111,5 @@ export class ContainerHandle<K extends Container> extends ShownHandle<K> {
 
 export function elements(handle: Handle, walker: Walker): IterableIterator<unknown> {
   const kind = handle[KIND] as Container;
-  return iterate(handle, walker, (at, slot) => kind.read(at, slot, handle));
+  return iterate(handle, walker, (at, slot) => kind.read(at, slot, handle, walker.key));
 }

@@ -38,9 +38,10 @@ export abstract class Keyed extends Container {
     }
   }
 
-  read(_at: number, slot: number, handle: Handle): unknown {
-    if (this.pair === undefined) return this.key.toPlain(slot);
-    return this.pair.get(slot, handle, this.#stepped ? this.pair.stepAt(slot) : undefined);
+  read(_at: number, slot: number, handle: Handle, staged?: unknown): unknown {
+    // A key is read as a copy, since changing it in place would lose its entry.
+    const key = typeof staged === "string" ? staged : this.key.toPlain(slot);
+    return this.pair ? [key, this.valueAt(slot, handle, staged)] : key;
   }
 
   /** What reading a map's value gives. Passing its staged key saves reading that. */

@@ -4,12 +4,12 @@
 import type { Kind } from "../reflect/kind.ts";
 import { ADDRESS_SIZE, IN_WINDOW, type Memory, PAGE_SIZE } from "../storage/memory.ts";
 import { alignUp } from "./container.ts";
+import { HINT_SIZE, HINTS, Hints, PREFIX_SIZE } from "./hints.ts";
+import { StringKind } from "./string.ts";
 
 const COUNT = 0;
 /** 0 in a leaf, and one more than its children's in any other node. */
 const LEVEL = 1;
-/** The number of every slot: those in use by rank, and then the unused ones. */
-export const ORDER = 2;
 
 const MOST_SLOTS = 63;
 const LEAST_SLOTS = 3;
@@ -19,35 +19,41 @@ export class Nodes {
   readonly full: number;
   /** The fewest elements in any node but the root. */
   readonly half: number;
-  readonly stride: number;
-  /** Where the slots start. An inner node's children follow them. */
-  readonly slots: number;
-  readonly #element: Kind;
+  readonly element: Kind;
+  readonly #key: Kind;
   readonly #memory: Memory;
+  readonly #hints: Hints;
   readonly #align: number;
+  readonly #stride: number;
+  /** After the hints is the number of every slot: those in use by rank, and then the others. */
+  readonly #order: number;
+  /** Where the slots start. An inner node's children follow them. */
+  readonly #slots: number;
 
-  constructor(element: Kind, align: number) {
-    this.#element = element;
+  constructor(element: Kind, key: Kind, align: number) {
+    this.element = element;
+    this.#key = key;
     this.#memory = element.memory;
+    this.#hints = new Hints(key);
     this.#align = Math.max(align, 8);
-    this.stride = alignUp(element.size, align);
-    this.full = Math.max(
-      LEAST_SLOTS,
-      Math.min(MOST_SLOTS, Math.floor(PAGE_SIZE / this.stride) | 1),
-    );
+    this.#stride = alignUp(element.size, align);
+    const fitting = Math.floor(PAGE_SIZE / this.#stride) | 1;
+    this.full = Math.max(LEAST_SLOTS, Math.min(MOST_SLOTS, fitting));
     this.half = this.full >> 1;
-    this.slots = alignUp(ORDER + this.full, this.#align);
+    this.#order = HINTS + this.full * HINT_SIZE;
+    this.#slots = alignUp(this.#order + this.full, this.#align);
   }
 
   /** The bytes of a node. Only a leaf that is the root has room for fewer than `full`. */
   sizeFor(level: number, room: number = this.full): number {
-    return this.slots + room * this.stride + (level > 0 ? (this.full + 1) * ADDRESS_SIZE : 0);
+    return this.#slots + room * this.#stride + (level > 0 ? (this.full + 1) * ADDRESS_SIZE : 0);
   }
 
   create(level: number, room?: number): number {
-    const node = this.#element.heap.allocator.allocate(this.sizeFor(level, room), this.#align);
-    this.#memory.setU8(node + LEVEL, level);
-    for (let i = 0; i < this.full; i++) this.#memory.setU8(node + ORDER + i, i);
+    const node = this.element.heap.allocator.allocate(this.sizeFor(level, room), this.#align);
+    const bytes = this.#memory.writingBytes(node, this.#slots), start = node & IN_WINDOW;
+    bytes[start + LEVEL] = level;
+    for (let i = 0; i < this.full; i++) bytes[start + this.#order + i] = i;
     return node;
   }
 
@@ -62,11 +68,11 @@ export class Nodes {
 
   /** The slot of the element with a rank. At the rank `count` is the slot that `open` will use. */
   slot(node: number, rank: number): number {
-    return node + this.slots + this.#memory.u8(node + ORDER + rank) * this.stride;
+    return node + this.#slots + this.#memory.u8(node + this.#order + rank) * this.#stride;
   }
 
   childPlace(node: number, rank: number): number {
-    return node + this.slots + this.full * this.stride + rank * ADDRESS_SIZE;
+    return node + this.#slots + this.full * this.#stride + rank * ADDRESS_SIZE;
   }
 
   /** The child before the element with a rank. Levels must fall, so every descent ends. */
@@ -75,94 +81,110 @@ export class Nodes {
     return this.level(child) === this.level(node) - 1 ? child : this.#malformed(node);
   }
 
-  /** Gives the first unused slot a rank, and returns it. */
-  open(node: number, rank: number): number {
-    const count = this.count(node), bytes = this.#memory.writingBytes(node, this.slots);
-    const order = (node & IN_WINDOW) + ORDER, number = bytes[order + count];
-    for (let i = order + count; i > order + rank; i--) bytes[i] = bytes[i - 1];
-    bytes[order + rank] = number;
-    bytes[(node & IN_WINDOW) + COUNT] = count + 1;
-    return node + this.slots + number * this.stride;
+  /** Names the key that `rank` and `open` are about, until an element next changes its node. */
+  aim(key: unknown): void {
+    this.#hints.key.set(key);
+  }
+
+  /** The rank of the key aimed at; or, if it is not there, `~rank` for the rank that it would get. */
+  rank(node: number, key: unknown): number {
+    const count = this.count(node), kind = this.#key;
+    let low = this.#hints.lowest(node, count), high = this.#hints.endOfTies(node, count, low);
+    while (low < high) {
+      const middle = (low + high) >> 1, slot = this.slot(node, middle);
+      const order = kind instanceof StringKind
+        ? kind.compareAt(slot, key as string)
+        : kind.compare(kind.take(slot), key);
+      if (order === 0) return middle;
+      if (order < 0) low = middle + 1;
+      else high = middle;
+    }
+    return ~low;
+  }
+
+  /** Gives a rank to the first unused slot, which has the key aimed at. */
+  open(node: number, rank: number): void {
+    const count = this.count(node);
+    this.#rotate(node, rank, count, 1);
+    this.#memory.setU8(node + COUNT, count + 1);
+    this.#hints.note(node, count + 1, rank);
   }
 
   /** Makes a slot the first unused one. Its element has been released or moved. */
   close(node: number, rank: number): void {
-    this.#memory.zero(this.slot(node, rank), this.#element.size);
-    const count = this.count(node) - 1, bytes = this.#memory.writingBytes(node, this.slots);
-    const order = (node & IN_WINDOW) + ORDER, number = bytes[order + rank];
-    for (let i = order + rank; i < order + count; i++) bytes[i] = bytes[i + 1];
-    bytes[order + count] = number;
-    bytes[(node & IN_WINDOW) + COUNT] = count;
+    const count = this.count(node) - 1;
+    this.#memory.zero(this.slot(node, rank), this.element.size);
+    this.#rotate(node, rank, count, -1);
+    this.#memory.setU8(node + COUNT, count);
   }
 
-  /** Moves an element into a slot, out of its node. */
-  extract(slot: number, node: number, rank: number): void {
-    this.#element.move(slot, this.slot(node, rank));
-    this.close(node, rank);
+  /** Moves an element to a rank in another node. */
+  transfer(to: number, toRank: number, from: number, fromRank: number): void {
+    const slot = this.slot(to, this.count(to));
+    this.element.move(slot, this.slot(from, fromRank));
+    this.close(from, fromRank);
+    this.aim(this.#key.take(slot));
+    this.open(to, toRank);
   }
 
-  /** Moves the upper half of a full child to `right`, a new node, and the median to the parent. */
-  split(parent: number, rank: number, right: number): void {
-    const { half } = this, left = this.child(parent, rank);
-    this.#copyChildren(right, 0, left, half + 1, half + 1);
-    for (let i = 0; i < half; i++) this.open(right, i);
-    for (let i = half - 1; i >= 0; i--) this.extract(this.slot(right, i), left, half + 1 + i);
-    this.#copyChildren(parent, rank + 2, parent, rank + 1, this.count(parent) - rank);
-    this.#memory.setU48(this.childPlace(parent, rank + 1), right);
-    this.extract(this.open(parent, rank), left, half);
+  /** Moves a node's elements from a rank on to a new node. */
+  transferRest(to: number, from: number, rank: number): void {
+    const memory = this.#memory, count = this.count(from) - rank;
+    for (let i = 0; i < count; i++) {
+      const slot = this.slot(from, rank + i);
+      this.element.move(this.slot(to, i), slot);
+      memory.zero(slot, this.element.size);
+    }
+    memory.copy(to + PREFIX_SIZE, from + PREFIX_SIZE, HINTS - PREFIX_SIZE);
+    memory.copy(to + HINTS, from + HINTS + rank * HINT_SIZE, count * HINT_SIZE);
+    memory.setU8(to + COUNT, count);
+    memory.setU8(from + COUNT, rank);
   }
 
-  /** Mends a child that has one element too few, with the help of a sibling. */
-  refill(parent: number, rank: number): void {
-    const between = Math.max(0, rank - 1);
-    const left = this.child(parent, between), right = this.child(parent, between + 1);
-    if (this.count(left) > this.half) this.#rotateRight(parent, between, left, right);
-    else if (this.count(right) > this.half) this.#rotateLeft(parent, between, left, right);
-    else this.#merge(parent, between, left, right);
+  /** Lengthens a node's prefix if it needs that and can, since it has to read every key. */
+  sharpen(node: number): void {
+    const hints = this.#hints, count = this.count(node);
+    if (!hints.areBlunt(node, count)) return;
+    const keyAt = (rank: number): unknown => this.#key.take(this.slot(node, rank));
+    const size = hints.longerPrefix(node, keyAt(0), keyAt(count - 1));
+    if (size === 0) return;
+    hints.adopt(node, size);
+    for (let rank = 0; rank < count; rank++) {
+      this.aim(keyAt(rank));
+      hints.note(node, count, rank);
+    }
   }
 
   /** Whether a node's chunk is large enough, and its order names every slot once. */
   isSound(node: number): boolean {
-    const order = this.#memory.peek(node + ORDER, this.full), level = this.level(node);
-    const room = level > 0 ? this.full : Math.max(...order.subarray(0, this.count(node))) + 1;
-    return new Set(order).size === this.full && Math.max(...order) < this.full &&
-      this.#element.heap.allocator.sizeOf(node) >= this.sizeFor(level, room);
+    const order = this.#memory.peek(node + this.#order, this.full), level = this.level(node);
+    const room = level > 0 ? this.full : Math.max(0, ...order.subarray(0, this.count(node))) + 1;
+    return new Set(order).size === this.full &&
+      Math.max(...order) < this.full &&
+      this.element.heap.allocator.sizeOf(node) >= this.sizeFor(level, room);
   }
 
-  #rotateRight(parent: number, rank: number, left: number, right: number): void {
-    const last = this.count(left), separator = this.slot(parent, rank);
-    this.#copyChildren(right, 1, right, 0, this.count(right) + 1);
-    this.#copyChildren(right, 0, left, last, 1);
-    this.#element.move(this.open(right, 0), separator);
-    this.extract(separator, left, last - 1);
-  }
-
-  #rotateLeft(parent: number, rank: number, left: number, right: number): void {
-    const last = this.count(left), separator = this.slot(parent, rank);
-    this.#copyChildren(left, last + 1, right, 0, 1);
-    this.#copyChildren(right, 0, right, 1, this.count(right));
-    this.#element.move(this.open(left, last), separator);
-    this.extract(separator, right, 0);
-  }
-
-  #merge(parent: number, rank: number, left: number, right: number): void {
-    const last = this.count(left), moved = this.count(right);
-    this.#copyChildren(left, last + 1, right, 0, moved + 1);
-    this.#copyChildren(parent, rank + 1, parent, rank + 2, this.count(parent) - rank - 1);
-    this.extract(this.open(left, last), parent, rank);
-    for (let i = 0; i < moved; i++) {
-      this.#element.move(this.open(left, last + 1 + i), this.slot(right, i));
+  hasRightHints(node: number): boolean {
+    for (let rank = 0; rank < this.count(node); rank++) {
+      this.aim(this.#key.take(this.slot(node, rank)));
+      if (!this.#hints.matches(node, rank)) return false;
     }
-    this.#element.heap.allocator.release(right);
+    return true;
   }
 
-  #copyChildren(to: number, toRank: number, from: number, fromRank: number, count: number): void {
-    if (this.level(from) === 0) return;
-    const size = count * ADDRESS_SIZE;
-    this.#memory.copy(this.childPlace(to, toRank), this.childPlace(from, fromRank), size);
+  /** Moves the ranks from `first` to `last` up or down by one. One slot number goes round. */
+  #rotate(node: number, first: number, last: number, by: 1 | -1): void {
+    if (first === last) return;
+    const bytes = this.#memory.writingBytes(node, this.#slots), start = node & IN_WINDOW;
+    const order = start + this.#order, hints = start + HINTS, count = last - first;
+    const from = by > 0 ? first : first + 1, number = bytes[order + (by > 0 ? last : first)];
+    bytes.copyWithin(order + from + by, order + from, order + from + count);
+    bytes[order + (by > 0 ? first : last)] = number;
+    const source = hints + from * HINT_SIZE;
+    bytes.copyWithin(source + by * HINT_SIZE, source, source + count * HINT_SIZE);
   }
 
   #malformed(node: number): never {
-    throw this.#element.heap.broken(`the tree node at ${node} is malformed`);
+    throw this.element.heap.broken(`the tree node at ${node} is malformed`);
   }
 }

@@ -44,9 +44,8 @@ export class PairKind extends Composite {
     return [this.key.dump(at), this.value.dump(at + this.valueOffset)];
   }
 
-  /** A key is read as a copy, since changing it in place would lose its entry. */
-  get(at: number, map: Handle, step: unknown): unknown[] {
-    return [this.key.toPlain(at), this.value.get(at + this.valueOffset, map, step)];
+  get(at: number): unknown[] {
+    return this.toPlain(at);
   }
 
   /** An entry has no handle of its own: its value hangs from the map's. */
@@ -55,11 +54,7 @@ export class PairKind extends Composite {
   }
 
   override step(_at: number, value: Part): KeyStep {
-    return this.stepAt(value.at - this.valueOffset);
-  }
-
-  stepAt(at: number): KeyStep {
-    return new KeyStep(this.key.spec, this.key.take(at));
+    return new KeyStep(this.key.spec, this.key.take(value.at - this.valueOffset));
   }
 
   override label(_at: number, part: Part): string {

@@ -4,10 +4,10 @@
 import type { Handle, Part, Realm, Visitor } from "../reflect/kind.ts";
 import { misfit } from "../reflect/misfit.ts";
 import type { Spec } from "../schema/spec.ts";
+import { refill, split } from "./balance.ts";
 import { COUNT, DATA } from "./container.ts";
 import { Keyed } from "./keyed.ts";
 import { Nodes } from "./nodes.ts";
-import { type Ranker, rankerFor } from "./ranking.ts";
 import { SortedMap, SortedSet } from "./sorted-handles.ts";
 import { type Tree, TreeWalker } from "./tree-walker.ts";
 
@@ -17,15 +17,13 @@ const FIRST_ROOM = 3;
 export class SortedKind extends Keyed implements Tree {
   protected readonly most: number = 2 ** 32 - 1;
   readonly nodes: Nodes;
-  readonly rank: Ranker;
   /** The node at each level of the last descent, and the rank that it took there. */
   readonly #path: number[] = Array(256).fill(0);
   readonly #ranks: number[] = Array(256).fill(0);
 
   constructor(realm: Realm, spec: Spec) {
     super(realm, spec);
-    this.nodes = new Nodes(this.element, this.align);
-    this.rank = rankerFor(this.key, this.nodes);
+    this.nodes = new Nodes(this.element, this.key, this.align);
   }
 
   handle(id: number, at: number, parent?: Handle, step?: unknown): Handle {
@@ -86,10 +84,10 @@ export class SortedKind extends Keyed implements Tree {
       path[below] = nodes.child(path[below + 1], ranks[below + 1]);
       ranks[below] = nodes.count(path[below]);
     }
-    if (level === 0) nodes.close(path[0], ranks[0]);
-    else nodes.extract(slot, path[0], ranks[0] - 1);
+    nodes.close(path[level], ranks[level]);
+    if (level > 0) nodes.transfer(path[level], ranks[level], path[0], ranks[0] - 1);
     for (let i = 1; i < path.length && nodes.count(path[i - 1]) < nodes.half; i++) {
-      nodes.refill(path[i], ranks[i]);
+      refill(nodes, path[i], ranks[i]);
     }
     this.memory.setU32(at + COUNT, this.count(at) - 1);
     this.#dropEmptyRoot(at);
@@ -135,7 +133,7 @@ export class SortedKind extends Keyed implements Tree {
     const { nodes, key } = this;
     this.chunks(at, (node) => {
       const isThin = node !== this.root(at) && nodes.count(node) < nodes.half;
-      if (isThin || !nodes.isSound(node)) throw this.broken(at);
+      if (isThin || !nodes.isSound(node) || !nodes.hasRightHints(node)) throw this.broken(at);
     });
     let previous: unknown;
     for (const slot of this.slots(at)) {
@@ -158,8 +156,9 @@ export class SortedKind extends Keyed implements Tree {
     const { nodes } = this;
     let node = this.root(at);
     if (node === 0) return -1;
+    nodes.aim(key);
     for (let level = nodes.level(node);; level--) {
-      const rank = this.rank(node, key);
+      const rank = nodes.rank(node, key);
       this.#path[level] = node;
       this.#ranks[level] = rank < 0 ? ~rank : rank;
       if (rank >= 0) return level;
@@ -177,7 +176,7 @@ export class SortedKind extends Keyed implements Tree {
       let level = 0;
       while (path[level] !== root && nodes.count(path[level + 1]) === nodes.full) level++;
       if (path[level] === root) this.#splitRoot(at, root);
-      else nodes.split(path[level + 1], this.#ranks[level + 1], nodes.create(level));
+      else split(nodes, path[level + 1], this.#ranks[level + 1], nodes.create(level));
     }
     this.heap.epoch++;
     return true;
@@ -192,9 +191,10 @@ export class SortedKind extends Keyed implements Tree {
   #widenRoot(at: number, old: number): void {
     const { nodes } = this, count = old === 0 ? 0 : nodes.count(old);
     const root = nodes.create(0, Math.min(nodes.full, Math.max(FIRST_ROOM, 2 * count + 1)));
-    for (let i = 0; i < count; i++) this.element.move(nodes.open(root, i), nodes.slot(old, i));
-    if (old !== 0) this.heap.allocator.release(old);
     this.memory.setU48(at + DATA, root);
+    if (old === 0) return;
+    nodes.transferRest(root, old, 0);
+    this.heap.allocator.release(old);
   }
 
   #splitRoot(at: number, old: number): void {
@@ -206,7 +206,7 @@ export class SortedKind extends Keyed implements Tree {
       throw error;
     }
     this.memory.setU48(nodes.childPlace(this.root(at), 0), old);
-    nodes.split(this.root(at), 0, right);
+    split(nodes, this.root(at), 0, right);
   }
 
   #dropEmptyRoot(at: number): void {

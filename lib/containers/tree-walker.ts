@@ -5,13 +5,11 @@ import type { Heap } from "../heap/heap.ts";
 import type { Kind } from "../reflect/kind.ts";
 import type { Walker } from "./container.ts";
 import type { Nodes } from "./nodes.ts";
-import type { Ranker } from "./ranking.ts";
 
 export interface Tree {
   readonly heap: Heap;
   readonly key: Kind;
   readonly nodes: Nodes;
-  readonly rank: Ranker;
   root(at: number): number;
   lookUp(at: number, key: unknown): number;
   remove(at: number, key: unknown): boolean;
@@ -23,8 +21,9 @@ export class TreeWalker implements Walker {
   readonly #direction: number;
   readonly #to: unknown;
   /** The last key given, once it has started; before that, the lowest wanted, if any. */
-  #key: unknown;
+  key: unknown;
   #started = false;
+  #lastSought: unknown;
   // Where that key was. An insertion can change its rank, and all else changes the epoch.
   #node = 0;
   #rank = 0;
@@ -34,18 +33,18 @@ export class TreeWalker implements Walker {
   constructor(tree: Tree, reverse: boolean, from?: unknown, to?: unknown) {
     this.#tree = tree;
     this.#direction = reverse ? -1 : 1;
-    this.#key = from;
+    this.key = from;
     this.#to = to;
   }
 
   next(at: number): number {
     const tree = this.#tree, { key: kind } = tree;
-    if (!this.#stepInLeaf() && !this.#seek(at)) return 0;
+    const sought = !this.#stepInLeaf();
+    if (sought && !this.#seek(at)) return 0;
     const slot = tree.nodes.slot(this.#node, this.#rank), key = kind.take(slot);
-    // Keys that are out of order could send it round for ever.
-    if (this.#started && kind.compare(key, this.#key) * this.#direction <= 0) throw tree.broken(at);
     if (this.#to !== undefined && kind.compare(key, this.#to) >= 0) return 0;
-    this.#key = key;
+    if (sought) this.#expectProgress(at, key);
+    this.key = key;
     this.#started = true;
     this.#epoch = tree.heap.epoch;
     return this.#slot = slot;
@@ -53,11 +52,18 @@ export class TreeWalker implements Walker {
 
   current(at: number): number {
     if (this.#epoch === this.#tree.heap.epoch) return this.#slot;
-    return this.#started ? this.#tree.lookUp(at, this.#key) : 0;
+    return this.#started ? this.#tree.lookUp(at, this.key) : 0;
   }
 
   remove(at: number): void {
-    this.#tree.remove(at, this.#key);
+    this.#tree.remove(at, this.key);
+  }
+
+  /** Keys that are out of order could send it round for ever. */
+  #expectProgress(at: number, key: unknown): void {
+    const order = this.#started ? this.#tree.key.compare(key, this.#lastSought) : this.#direction;
+    if (order * this.#direction <= 0) throw this.#tree.broken(at);
+    this.#lastSought = key;
   }
 
   #stepInLeaf(): boolean {
@@ -72,6 +78,7 @@ export class TreeWalker implements Walker {
   #seek(at: number): boolean {
     const { nodes } = this.#tree;
     let found = false;
+    if (this.key !== undefined) nodes.aim(this.key);
     for (let node = this.#tree.root(at); node !== 0;) {
       const gap = this.#gapIn(node), rank = this.#direction > 0 ? gap : gap - 1;
       if (rank >= 0 && rank < nodes.count(node)) {
@@ -85,8 +92,8 @@ export class TreeWalker implements Walker {
   /** The number of a node's elements that lie below the place where the iteration stands. */
   #gapIn(node: number): number {
     const forward = this.#direction > 0;
-    if (this.#key === undefined) return forward ? 0 : this.#tree.nodes.count(node);
-    const rank = this.#tree.rank(node, this.#key);
+    if (this.key === undefined) return forward ? 0 : this.#tree.nodes.count(node);
+    const rank = this.#tree.nodes.rank(node, this.key);
     return rank < 0 ? ~rank : rank + Number(forward && this.#started);
   }
 }
