@@ -33,11 +33,18 @@ const PUNCT =
   /\.\.\.|<<=?|>>=?|->|\+\+|--|&&|\|\||##|<:|:>|<%|%>|%:(?:%:)?|[-+*/%&|^<>=!]=?|[#()[\]{},;:?~.]/y;
 const QUOTE = /(?:u8|[uUL])?["']/y;
 const HEADER = /<[^>\n]*>|"[^"\n]*"/y;
-const BLANKS = " \t\f\v\ufeff";
 const DIGRAPHS = new Map([["<:", "["], [":>", "]"], ["<%", "{"], ["%>", "}"], ["%:", "#"], [
   "%:%:",
   "##",
 ]]);
+
+// What an ASCII character can be. An UNSURE one may go on with a name, or make it a prefix.
+const [OTHER, UNSURE, LETTER, DIGIT, BLANK, ALONE] = [0, 1, 2, 3, 4, 5];
+const CLASSES = new Uint8Array(128).fill(LETTER, 65, 91).fill(LETTER, 97, 123).fill(DIGIT, 48, 58);
+const LISTED = { "\"'\\": UNSURE, "_$": LETTER, " \t\f\v": BLANK, "()[]{},;?~": ALONE };
+for (const [characters, kind] of Object.entries(LISTED)) {
+  for (const character of characters) CLASSES[character.charCodeAt(0)] = kind;
+}
 
 /** Makes a token. */
 export function token(kind: TokenKind, text: string, place: Place, spaced = false): Token {
@@ -81,9 +88,15 @@ export function tokenize(source: Source): Token[][] {
       continue;
     }
     if (++count > LIMITS.tokens) tooManyTokens({ source, at });
-    const [kind, end] = scan(text, at, expectsHeader(line));
     if (line.length === 0) lines.push(line);
     const spaced = at > from || line.length === 0;
+    from = simpleEnd(text, at);
+    if (from > at) {
+      const kind = classOf(text, at) === LETTER ? "name" : "punct";
+      line.push({ kind, text: text.slice(at, from), source, at, spaced, painted: false });
+      continue;
+    }
+    const [kind, end] = scan(text, at, expectsHeader(line));
     line.push(token(kind, normalize(kind, text.slice(at, end)), { source, at }, spaced));
     from = end;
   }
@@ -102,11 +115,26 @@ export function singleToken(text: string, place: Place, spaced: boolean): Token 
   return end === text.length ? token(kind, normalize(kind, text), place, spaced) : undefined;
 }
 
+function classOf(text: string, at: number): number {
+  if (at >= text.length) return OTHER;
+  const code = text.charCodeAt(at);
+  return code < 128 ? CLASSES[code] : code === 0xfeff ? BLANK : UNSURE;
+}
+
+/** The end of an ASCII name or a lone bracket, which most tokens are. For any other, `at`. */
+function simpleEnd(text: string, at: number): number {
+  let kind = classOf(text, at);
+  if (kind !== LETTER) return kind === ALONE ? at + 1 : at;
+  let end = at;
+  while (kind === LETTER || kind === DIGIT) kind = classOf(text, ++end);
+  return kind === UNSURE ? at : end;
+}
+
 function skipBlanks(source: Source, from: number): number {
   const { text } = source;
   let at = from;
   while (at < text.length) {
-    if (BLANKS.includes(text[at])) at++;
+    if (classOf(text, at) === BLANK) at++;
     else if (text[at] !== "/") break;
     else if (text[at + 1] === "/") return lineEnd(text, at);
     else if (text[at + 1] !== "*") break;

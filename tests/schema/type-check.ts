@@ -9,9 +9,12 @@ const DENO = fileURLToPath(new URL("node_modules/.bin/deno", ROOT));
 /** The options of a test that runs the type checker. */
 export const WITH_DENO = { skip: existsSync(DENO) ? false : "this needs Deno from npm ci" };
 
-/** Fails unless `deno check` passes on a module, which may import "soil". */
+/** Fails unless `deno check` passes on a module. To be quick, its "soil" is the schema alone. */
 export function assertTypesCheck(path: string): void {
-  const args = ["check", "--config", fileURLToPath(new URL("deno.json", ROOT)), path];
+  const imports = { soil: new URL("lib/schema/mod.ts", ROOT) };
+  const map = `data:application/json,${encodeURIComponent(JSON.stringify({ imports }))}`;
+  const config = fileURLToPath(new URL("deno.json", ROOT));
+  const args = ["check", "--config", config, "--import-map", map, path];
   const { status, stderr } = spawnSync(DENO, args, { encoding: "utf8" });
   assert.equal(status, 0, stderr);
 }

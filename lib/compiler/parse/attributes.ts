@@ -72,21 +72,21 @@ export function startsStandardAttribute({ cursor }: Parser): boolean {
 
 /**
  * Reads any attributes. Those in `[[ ]]` bind to other things than gcc's own do, except in the few
- * places where the caller says `anyStyle`.
+ * places where the caller says `anyStyle`, and are applied after them.
  */
 // ("__attribute__" "(" "(" list ")" ")" | "[" "[" list "]" "]")*
 export function attributes(parser: Parser, anyStyle = false): Attribute[] {
   const { cursor } = parser;
-  const found: Attribute[] = [];
+  const [own, late]: Attribute[][] = [[], []];
   for (;;) {
     const standard = startsStandardAttribute(parser);
-    if (!standard && !startsAttribute(parser)) return found;
+    if (!standard && !startsAttribute(parser)) return own.concat(late);
     if (!standard) cursor.next();
     for (const bracket of standard ? "[[" : "((") cursor.expect(bracket);
     do {
       const each = cursor.peek().kind === "name" ? attribute(parser, standard) : undefined;
       if (each && standard && !anyStyle) fail(each.place, "write this one as __attribute__((...))");
-      if (each) checkSpecifiers(found.push(each), each.place);
+      if (each) checkSpecifiers((standard ? late : own).push(each), each.place);
     } while (cursor.accept(","));
     for (const bracket of standard ? "]]" : "))") cursor.expect(bracket);
   }

@@ -67,7 +67,7 @@ interface Variant {
   readonly qualifiers?: number;
   /** What stands in for `align` when a qualified type is an array's element. */
   readonly elementAlign?: number;
-  /** The alignment of a struct before a typedef made another of it. */
+  /** The alignment of a struct or pointer before any typedef changed it. */
   readonly bareAlign?: number;
   readonly traits?: readonly Trait[];
   /** How many pointers, arrays and functions it is made through. */

@@ -1,17 +1,26 @@
 // The part of a declaration that names one thing and derives its type.
 
+import { checkSpecifiers } from "../cursor.ts";
 import { fail } from "../diagnostics.ts";
 import type { Token } from "../lexer.ts";
 import {
   applyAttributes,
   type Attribute,
   attributes,
+  isPacked,
   startsAttribute,
   startsStandardAttribute,
 } from "./attributes.ts";
-import { arrayType, type CType, derivedType, type Trait, withTraits } from "./c-types.ts";
+import {
+  arrayType,
+  type CType,
+  derivedType,
+  naturalExtent,
+  type Trait,
+  withTraits,
+} from "./c-types.ts";
 import type { Parser } from "./parser.ts";
-import { QUALIFIERS } from "./qualifiers.ts";
+import { QUALIFIERS, qualify } from "./qualifiers.ts";
 import { type Specifiers, specifiers } from "./specifiers.ts";
 import { traits } from "./traits.ts";
 
@@ -65,6 +74,7 @@ export function declarator(parser: Parser, base: Specifiers, position: Position)
   }
   // This is the order in which gcc applies them.
   const all = [...trailing, ...leading, ...base.attributes];
+  if (steps.length > 0 || (isPacked(all) && naturalExtent(base.type)?.align === 1)) checkOrder(all);
   // vector_size reaches through arrays and pointers to the base type.
   const isVector = ({ name }: Attribute) => name === "vector_size";
   const element = steps.length > 0
@@ -78,15 +88,19 @@ export function declarator(parser: Parser, base: Specifiers, position: Position)
   return { name, type, bits, attributes: all, traits: ownTraits };
 }
 
-// ("*" (qualifier | attributes)*)* (name | "(" attributes shape ")")? suffix*
+/** On an array or a byte, gcc forgets some of what came before the attribute that remakes it. */
+function checkOrder(list: readonly Attribute[]): void {
+  const remakes = ({ name }: Attribute) => name === "vector_size" || name === "mode";
+  const last = list.findLastIndex(remakes);
+  if (list.slice(0, last + 1).every(remakes)) return;
+  fail(list[last].place, `give ${list[last].name} a typedef of its own, and align or pack that`);
+}
+
+// pointer* (name | "(" attributes shape ")")? suffix*
 function shape(parser: Parser, position: Position): Shape {
   const { cursor } = parser;
   const pointers: Step[] = [];
-  while (cursor.is("*")) {
-    const star = cursor.next();
-    pointers.push((type) => derivedType("pointer", type, star));
-    do pointers.push(typeAttributes(parser)); while (acceptQualifier(parser));
-  }
+  while (cursor.is("*")) pointers.push(pointer(parser));
   const core = startsNested(parser, position)
     ? cursor.parenthesized(() => nestedShape(parser, position))
     : nameOnly(parser, position);
@@ -97,9 +111,20 @@ function shape(parser: Parser, position: Position): Shape {
   return { ...core, steps: [...pointers, ...suffixes.reverse(), ...core.steps] };
 }
 
-function acceptQualifier({ cursor }: Parser): boolean {
-  const { text } = cursor.peek();
-  return QUALIFIERS.has(text) && cursor.accept(text);
+// "*" (qualifier | attributes)*
+function pointer(parser: Parser): Step {
+  const { cursor } = parser;
+  const star = cursor.next();
+  const words: string[] = [];
+  let list = attributes(parser);
+  while (QUALIFIERS.has(cursor.peek().text)) {
+    checkSpecifiers(words.push(cursor.next().text), star);
+    list = attributes(parser).concat(list);
+  }
+  return (type) => {
+    const made = applyAttributes(derivedType("pointer", type, star), list, true);
+    return qualify(made.align ? { ...made, bareAlign: made.align } : made, words);
+  };
 }
 
 /** Attributes inside a declarator belong to the type derived so far. */

@@ -6,6 +6,8 @@ import type { Token } from "../lexer.ts";
 import { convert, type Value } from "./arithmetic.ts";
 import { CHAR, DOUBLE, FLOAT, INT, type IntegerType, integerType, LONG_DOUBLE } from "./c-types.ts";
 
+/** Most numbers: those that plainly fit an int. */
+const SMALL = /^(?:0|[1-9]\d{0,8}|0x[\da-f]{1,7})$/i;
 const INTEGER = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?l{0,2}|l{1,2}u)$/i;
 const DECIMAL_FLOAT = /^((?:\d+\.\d*|\.\d+|\d+(?=e))(?:e[+-]?\d+)?)([fl]?)$/i;
 const HEX_FLOAT = /^0x([\da-f]*)(?:\.([\da-f]*))?p([+-]?\d+)([fl]?)$/i;
@@ -17,6 +19,9 @@ const WIDE = new Map([["L", INT], ["u", integerType(2, false)], ["U", integerTyp
 
 /** A number. No integer type is smaller than `intSize`, which is 8 in an #if. */
 export function numberLiteral(token: Token, intSize = INT.size): Value {
+  if (SMALL.test(token.text)) {
+    return { type: integerType(intSize, true), value: BigInt(token.text) };
+  }
   const [, digits, suffix] = INTEGER.exec(token.text) ?? [];
   if (digits === undefined) return floatLiteral(token);
   const value = BigInt(digits.replace(/^0(?=\d)/, "0o"));

@@ -28,5 +28,7 @@ export function qualify(type: CType, words: Iterable<string>): CType {
   // gcc builds an array first and qualifies it afterwards. If the element came qualified, it is
   // stripped for that of all that typedefs gave it, its alignment too.
   const elementAlign = had === 0 ? type.align : type.bareAlign;
-  return { ...type, qualifiers, elementAlign, align: raised ? size : type.align };
+  const stripped = type.kind === "array" && had !== 0 && qualifiers !== had;
+  const own = stripped ? undefined : type.align;
+  return { ...type, qualifiers, elementAlign, align: raised ? size : own };
 }

@@ -146,7 +146,15 @@ const intrinsics = () =>
 #endif
 typedef int __m64 __attribute__((vector_size(8)));
 ${lines("128 256 512", vectors)}
+${defines(ROUNDING)()}
 ${lines("8 16 32 64", (bits) => `typedef __UINT${bits}_TYPE__ __mmask${bits};`)}`;
+
+/** The processor's rounding modes, which headers copy into enums. */
+const ROUNDING = Object.fromEntries([
+  ...["NEAREST", "DOWN", "UP", "TOWARD_ZERO"].map((mode, i) => [`_MM_ROUND_${mode}`, i << 13]),
+  ...["TO_NEAREST_INT", "TO_NEG_INF", "TO_POS_INF", "TO_ZERO", "CUR_DIRECTION"]
+    .map((mode, i) => [`_MM_FROUND_${mode}`, i]),
+]);
 
 /** The element and its bits, by the suffix of a vector's name. */
 const LANES = {

@@ -41,6 +41,8 @@ interface Frame extends Found {
   lineShift: number;
 }
 
+const CONDITIONALS = new Set("if ifdef ifndef elif elifdef elifndef else endif".split(" "));
+
 /** Preprocesses the header at `path`, after the #define lines in `definitions`. */
 export function preprocess(path: string, definitions: string, files: Files, warn: Warn): Unit {
   return new Preprocessor(files, warn).run(path, definitions);
@@ -115,7 +117,7 @@ class Preprocessor {
   #conditional(line: readonly Token[], active: boolean): boolean {
     const directive = line[1];
     const { text } = directive;
-    if (!/^((el)?if(n?def)?|else|endif)$/.test(text)) return false;
+    if (!CONDITIONALS.has(text)) return false;
     const { conditionals } = this.#frame;
     if (text.startsWith("if")) {
       conditionals.push({ directive, active: false, settled: !active, sawElse: false });
@@ -202,7 +204,8 @@ class Preprocessor {
     const values: Record<string, (use: Token) => number | string> = {
       __LINE__: (use) => use.source.locate(use.at).line + this.#frame.lineShift,
       __COUNTER__: () => counter++,
-      __INCLUDE_LEVEL__: () => this.#frames.length - 1,
+      // The first header counts as included, as it is in a program.
+      __INCLUDE_LEVEL__: () => this.#frames.length,
       __FILE__: (use) => use.source.path,
       __FILE_NAME__: (use) => basename(use.source.path),
       __BASE_FILE__: () => mainPath,

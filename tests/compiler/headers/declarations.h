@@ -56,7 +56,9 @@ struct constants {
 typedef int loose __attribute__((aligned(1)));
 typedef int loose;
 typedef __attribute__((aligned(2))) int __attribute__((aligned(8))) two_runs;
-struct runs { char c; two_runs a; };
+typedef int *__attribute__((aligned(2))) const __attribute__((aligned(16))) pointer_runs;
+typedef const short requalified[4] __attribute__((aligned(8)));
+struct runs { char a; two_runs b; char c; pointer_runs d; char e; volatile requalified f; };
 typedef unsigned half __attribute__((mode(HI)));
 typedef int lanes __attribute__((mode(V4SI)));
 typedef struct early early_strict __attribute__((aligned(16)));

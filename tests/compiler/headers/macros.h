@@ -30,7 +30,7 @@ COUNT(x) COUNT(x, y)
   b/* a comment
   over lines */c // and another
 CONTIN\
-UED __LINE__ __COUNTER__ __COUNTER__
+UED __LINE__ __INCLUDE_LEVEL__ __COUNTER__ __COUNTER__
 #line 500
 __LINE__
 
