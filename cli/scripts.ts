@@ -56,14 +56,16 @@ function hookDeno(): void {
     load(url, context, next) {
       if (url === LIBRARY_URL) return { format: "module", source, shortCircuit: true };
       const loaded = next(url, context);
-      return url === mainUrl ? { ...loaded, source: markedAsMain(String(loaded.source)) } : loaded;
+      // A module that does not parse has no source here, and must go on to its error untouched.
+      const { source: text } = loaded;
+      const asks = url === mainUrl && typeof text === "string" && text.includes("import.meta.main");
+      return asks ? { ...loaded, source: markedAsMain(text) } : loaded;
     },
   });
 }
 
 /** The mark goes on the first line, so that every line keeps its number. */
 function markedAsMain(source: string): string {
-  if (!source.includes("import.meta.main")) return source;
   return `import.meta.main = true;${source.replace(/^\ufeff?#!/, "//")}`;
 }
 

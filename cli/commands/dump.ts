@@ -4,7 +4,7 @@ import { writeDot } from "../dump/dot.ts";
 import { writeHtml } from "../dump/html.ts";
 import { writeJson } from "../dump/json.ts";
 import { writeText } from "../dump/text.ts";
-import { codeOf, Failure, messageOf, MISUSED } from "../errors.ts";
+import { codeOf, Failure, MISUSED } from "../errors.ts";
 import { refuseToReplace, writeOutput } from "../files.ts";
 import { counted, grouped } from "../format.ts";
 import { warn } from "../output.ts";

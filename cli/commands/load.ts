@@ -36,7 +36,7 @@ export async function run(path: string, dump: string): Promise<void> {
 async function load(input: Input, draft: string, path: string): Promise<Stats> {
   let stopped: Failure | undefined;
   for (const signal of SIGNALS) {
-    process.once(
+    process.on(
       signal,
       () =>
         stopped = new Failure("interrupted; nothing was loaded", 128 + constants.signals[signal]),

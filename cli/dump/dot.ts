@@ -93,8 +93,10 @@ class DotWriter {
 
 function hasOwnCells(value: Shown): boolean {
   if (value.type === "ref") return value.id !== 0;
-  if (value.type !== "list") return value.type === "source" || value.type === "sink";
-  const [first] = value.items;
+  if (value.type !== "list" && value.type !== "map") return "peers" in value;
+  const [first] = value.type === "list"
+    ? value.items
+    : Iterator.from(value.entries).map(([, it]) => it);
   return first !== undefined && hasOwnCells(first);
 }
 

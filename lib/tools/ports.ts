@@ -71,7 +71,7 @@ export class PortIndex {
     walkPaths(kind, block, isLinked, (part, at, pathOf) => {
       visited++;
       if (!(part instanceof PortKind)) return;
-      // Long keys of a map are cut short in a path, so two may read alike.
+      // Two keys of a map read alike if they differ only in bytes that are not UTF-8.
       const plain = pathOf(), path = ports.byPath.has(plain) ? `${plain}~${visited}` : plain;
       const port = { kind: part, at, holder, path };
       ports.byPath.set(path, port);

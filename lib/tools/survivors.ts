@@ -89,14 +89,14 @@ export class Survivors {
 
   /** Goes from chunk to chunk. After damage, it tries each address until one looks like a block. */
   #scan(): void {
-    const { memory, allocator, pager } = this.#runtime.heap, bad = new Set(pager.damagedPages());
+    const { memory, allocator, pager } = this.#runtime.heap;
     const end = Math.min(allocator.top, pager.end);
     for (let chunk = FIRST_CHUNK, inStep = true; chunk + MIN_CHUNK <= end;) {
-      const page = chunk - chunk % PAGE_SIZE;
-      const size = bad.has(page) ? 0 : chunkSize(memory, chunk);
-      const isChunk = size >= MIN_CHUNK && chunk + size <= end;
+      const size = readable(() => chunkSize(memory, chunk));
+      const isChunk = size !== undefined && size >= MIN_CHUNK && chunk + size <= end;
       inStep = isChunk && (this.#consider(chunk) || inStep);
-      chunk = inStep ? chunk + size : bad.has(page) ? page + PAGE_SIZE : chunk + UNIT;
+      if (size === undefined) chunk += PAGE_SIZE - chunk % PAGE_SIZE;
+      else chunk += inStep ? size : UNIT;
     }
   }
 

@@ -93,7 +93,7 @@ cliTest("after random damage, every block is either right, or reported", (place)
     const ids = new Set(saved.map(({ id }) => id));
     for (const id of truth.keys()) {
       assert.ok(
-        ids.has(id) || report.includes(`block #${id} is lost`) || /block table/.test(report),
+        ids.has(id) || report.includes(`block #${id} is lost`) || /ids with them/.test(report),
       );
     }
     if (json !== dump) assert.notEqual(report, "");

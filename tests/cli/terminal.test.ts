@@ -31,7 +31,7 @@ class Terminal {
 
   /** Types text, presses keys, and waits until the screen ends as expected. */
   async expect(text: string, keys: string[], ending: RegExp) {
-    if (text !== "") this.tmux("send-keys", "-l", text);
+    if (text !== "") this.tmux("send-keys", "-l", "--", text);
     if (keys.length > 0) this.tmux("send-keys", ...keys);
     const pattern = new RegExp(`${ending.source}$`);
     await until(() => `${pattern} in\n${this.screen()}`, () => pattern.test(this.screen()));
@@ -85,7 +85,7 @@ cliTest("Ctrl-C ends a loop that never would, and keeps none of its changes", as
 cliTest("zsh completes commands, flags and their choices", async (place) => {
   place.write("_soil", place.ok("completions zsh"));
   place.write(".zshenv", "skip_global_compinit=1");
-  place.write(".zshrc", "fpath=($PWD $fpath); PS1='ready '; autoload compinit; compinit -uD");
+  place.write(".zshrc", "fpath=($PWD $fpath); PS1='ready '; autoload compinit; compinit -u -D");
   using terminal = new Terminal(place, "ZDOTDIR=$PWD zsh -d");
   await terminal.expect("", [], /ready/);
   await terminal.expect("soil du", ["Tab"], /soil dump/);

@@ -116,9 +116,7 @@ function goTo(index) {
 
 const cut = blocks.length < total ? ` of ${total.toLocaleString("en")}` : "";
 byId("title").textContent = title;
-byId("summary").textContent = `${counted(blocks.length, "block")}${cut}, ${
-  counted(specs.length, "spec")
-}`;
+byId("summary").textContent = counted(blocks.length, "block") + cut;
 byId("search").addEventListener("input", search);
 byId("scroller").addEventListener("scroll", drawRows);
 addEventListener("resize", drawRows);

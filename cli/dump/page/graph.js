@@ -47,7 +47,7 @@ function renderEdge(edges, isLeft, y, middle) {
   const others = edges.length > 1 ? ` +${edges.length - 1}` : "";
   const place = {
     x: isLeft ? start + 6 : end - 10,
-    y: y - 6,
+    y: y > middle ? y + 14 : y - 6,
     "text-anchor": isLeft ? "start" : "end",
   };
   return svg(

@@ -95,10 +95,11 @@ function rest(omitted, noun) {
 }
 
 function hexRows(hex) {
-  const rows = (hex.match(/.{1,32}/g) ?? []).map((row, i) => {
+  if (hex.length <= 32) return hex.match(/../g)?.join(" ") ?? "no bytes";
+  const rows = hex.match(/.{1,32}/g).map((row, i) => {
     const bytes = row.match(/../g), offset = (i * 16).toString(16).padStart(4, "0");
     const text = String.fromCharCode(...bytes.map((byte) => parseInt(byte, 16)));
     return `${offset}  ${bytes.join(" ").padEnd(48)} ${text.replace(/[^ -~]/g, ".")}`;
   });
-  return rows.join("\n") || "no bytes";
+  return rows.join("\n");
 }
