@@ -4,6 +4,7 @@ import { Leaf } from "../reflect/leaf.ts";
 import { Moved, type Realm, type Visitor } from "../reflect/kind.ts";
 import { misfit } from "../reflect/misfit.ts";
 import { HEADER_SIZE, type Spec } from "../schema/spec.ts";
+import { getU48, IN_WINDOW, setU48 } from "../storage/memory.ts";
 
 const DATA = 0;
 const SIZE = 8;
@@ -22,16 +23,22 @@ export abstract class BlobKind<Staged> extends Leaf<Staged> {
   protected abstract measure(staged: Staged): number;
   protected abstract write(data: number, staged: Staged, size: number): void;
 
-  /** The address of the bytes. */
-  protected dataAt(at: number): number {
-    return this.#isOutside(at) ? this.memory.u48(at + DATA) : at;
+  /** The view in which to read a header. Each pass through the barrier counts, for a key. */
+  protected header(at: number): DataView {
+    return this.memory.reading(at, HEADER_SIZE.text);
   }
 
-  protected sizeAt(at: number): number {
-    const mark = this.memory.u8(at + MARK);
+  protected sizeAt(at: number, header: DataView = this.header(at)): number {
+    const mark = header.getUint8((at & IN_WINDOW) + MARK);
     if (mark <= MOST_INLINE) return mark;
-    if (mark === OUTSIDE) return this.memory.u32(at + SIZE);
+    if (mark === OUTSIDE) return header.getUint32((at & IN_WINDOW) + SIZE, true);
     throw this.heap.broken(`the ${this.spec.name} at ${at} is malformed`);
+  }
+
+  /** The address of the bytes. */
+  protected dataAt(at: number, header: DataView = this.header(at)): number {
+    const start = at & IN_WINDOW;
+    return header.getUint8(start + MARK) === OUTSIDE ? getU48(header, start + DATA) : at;
   }
 
   /** The bytes in the mapping itself, to read at once. */
@@ -86,10 +93,11 @@ export abstract class BlobKind<Staged> extends Leaf<Staged> {
   }
 
   #install(at: number, staged: Staged, size: number, chunk: number): void {
-    this.memory.setU8(at + MARK, chunk === 0 ? size : OUTSIDE);
+    const header = this.memory.writing(at, HEADER_SIZE.text), start = at & IN_WINDOW;
+    header.setUint8(start + MARK, chunk === 0 ? size : OUTSIDE);
     if (chunk === 0) return this.write(at, staged, size);
-    this.memory.setU48(at + DATA, chunk);
-    this.memory.setU32(at + SIZE, size);
+    setU48(header, start + DATA, chunk);
+    header.setInt32(start + SIZE, size, true);
     this.write(chunk, staged, size);
   }
 }

@@ -13,6 +13,10 @@ export function maskFor(capacity: number): number {
   return -1 >>> Math.clz32(2 * capacity - 1);
 }
 
+export function bucketBytes(capacity: number): number {
+  return capacity === 0 ? 0 : (maskFor(capacity) + 1) * BUCKET_SIZE;
+}
+
 /** The address of the bucket, at or after a hash's own, that holds `stored`; or 0. */
 export function findBucket(
   memory: Memory,
@@ -33,7 +37,29 @@ export function findBucket(
 export function fillBucket(memory: Memory, bucket: number, hash: number, stored: number): void {
   const view = memory.writing(bucket, BUCKET_SIZE), offset = bucket & IN_WINDOW;
   view.setInt32(offset + BUCKET_HASH, hash, true);
-  view.setUint32(offset + BUCKET_ENTRY, stored, true);
+  view.setInt32(offset + BUCKET_ENTRY, stored, true);
+}
+
+/** Fills new buckets for `count` entries, whose hashes lie `stride` apart from `hashes` on. */
+export function fillBuckets(
+  memory: Memory,
+  buckets: number,
+  mask: number,
+  hashes: number,
+  stride: number,
+  count: number,
+): void {
+  const size = (mask + 1) * BUCKET_SIZE;
+  const view = new DataView(memory.writingBytes(buckets, size).buffer, buckets & IN_WINDOW, size);
+  for (let entry = 0; entry < count; entry++) {
+    const hash = memory.u32(hashes + entry * stride) | 0;
+    let bucket = hash & mask;
+    while (view.getInt32(bucket * BUCKET_SIZE + BUCKET_ENTRY, true) !== 0) {
+      bucket = bucket + 1 & mask;
+    }
+    view.setInt32(bucket * BUCKET_SIZE + BUCKET_HASH, hash, true);
+    view.setInt32(bucket * BUCKET_SIZE + BUCKET_ENTRY, entry + 1, true);
+  }
 }
 
 /** Empties a bucket, and moves up those that had to probe past it, so that no tombstone stays. */

@@ -4,9 +4,9 @@
 import type { Handle, Part, Realm, Visitor } from "../reflect/kind.ts";
 import { misfit } from "../reflect/misfit.ts";
 import type { Spec } from "../schema/spec.ts";
-import { IN_WINDOW } from "../storage/memory.ts";
+import { getU48, IN_WINDOW, setU48 } from "../storage/memory.ts";
 import { BUCKET_ENTRY, BUCKET_HASH, BUCKET_SIZE, emptyBucket, fillBucket } from "./buckets.ts";
-import { findBucket, maskFor } from "./buckets.ts";
+import { bucketBytes, fillBuckets, findBucket, maskFor } from "./buckets.ts";
 import { alignUp, COUNT, DATA, slotsPerChunk, type Walker } from "./container.ts";
 import { type Entries, HashWalker } from "./hash-walker.ts";
 import { MapHandle, SetHandle } from "./keyed-handles.ts";
@@ -78,22 +78,21 @@ export class HashKind extends Keyed implements Entries {
   }
 
   lookUp(at: number, key: unknown): number {
-    return this.#search(at, key, this.key.hash(key, this.#seed) | 0);
+    return Math.max(0, this.#search(at, key, this.key.hash(key, this.#seed) | 0));
   }
 
   add(at: number, key: unknown, element: unknown, holder: number): number {
-    const { memory } = this, hash = this.key.hash(key, this.#seed) | 0;
-    const found = this.#search(at, key, hash);
-    if (found !== 0) return found;
-    if (this.end(at) >= this.#capacity(at)) this.#makeRoom(at);
-    const entry = this.end(at), slot = this.slot(at, entry), bucket = this.#bucket(at, hash, 0);
+    const hash = this.key.hash(key, this.#seed) | 0;
+    let found = this.#search(at, key, hash);
+    if (found > 0) return found;
+    if (this.end(at) >= this.#capacity(at)) {
+      this.#rebuild(at, this.grown(this.count(at), this.count(at) + 1));
+      found = -this.#bucket(at, hash, 0);
+    }
+    const entry = this.end(at), slot = this.slot(at, entry);
     this.element.fill(slot, element, holder);
-    memory.setU32(slot + this.#trailer + HASH, hash);
-    memory.setU48(slot + this.#trailer + SERIAL, this.heap.serial());
-    memory.setU8(slot + this.#trailer + LIVE, 1);
-    fillBucket(memory, bucket, hash, entry + 1);
-    memory.setU32(at + END, entry + 1);
-    memory.setU32(at + COUNT, this.count(at) + 1);
+    this.#enter(at, entry, slot, hash);
+    fillBucket(this.memory, -found, hash, entry + 1);
     return 0;
   }
 
@@ -170,21 +169,35 @@ export class HashKind extends Keyed implements Entries {
     return this.memory.u32(slot + this.#trailer + HASH) | 0;
   }
 
+  /** The slot that has a key; or else the empty bucket for it, negated; or 0 if there are none. */
   #search(at: number, key: unknown, hash: number): number {
-    const { memory } = this, capacity = this.#capacity(at);
+    const { memory } = this, header = memory.reading(at, this.size), start = at & IN_WINDOW;
+    const capacity = header.getUint32(start + CAPACITY, true);
     if (capacity === 0) return 0;
-    const buckets = memory.u48(at + BUCKETS), mask = maskFor(capacity);
-    for (let probe = 0; probe <= mask; probe++) {
+    const data = getU48(header, start + DATA), buckets = getU48(header, start + BUCKETS);
+    for (let probe = 0, mask = maskFor(capacity); probe <= mask; probe++) {
       const bucket = buckets + (hash + probe & mask) * BUCKET_SIZE, offset = bucket & IN_WINDOW;
       const view = memory.reading(bucket, BUCKET_SIZE);
       const stored = view.getUint32(offset + BUCKET_ENTRY, true);
-      if (stored === 0) return 0;
+      if (stored === 0) return -bucket;
       if (view.getInt32(offset + BUCKET_HASH, true) !== hash) continue;
       if (stored > capacity) break;
-      const slot = this.slot(at, stored - 1);
+      const slot = data + (stored - 1) * this.#stride;
       if (this.key.equals(slot, key)) return slot;
     }
     throw this.broken(at);
+  }
+
+  /** Makes live the entry at the end, whose element has been written. */
+  #enter(at: number, entry: number, slot: number, hash: number): void {
+    const trailer = this.memory.writing(slot + this.#trailer, TRAILER_SIZE);
+    const offset = slot + this.#trailer & IN_WINDOW;
+    trailer.setInt32(offset + HASH, hash, true);
+    setU48(trailer, offset + SERIAL, this.heap.serial());
+    trailer.setUint8(offset + LIVE, 1);
+    const header = this.memory.writing(at, this.size), start = at & IN_WINDOW;
+    header.setInt32(start + END, entry + 1, true);
+    header.setInt32(start + COUNT, header.getInt32(start + COUNT, true) + 1, true);
   }
 
   #bucket(at: number, hash: number, stored: number): number {
@@ -203,23 +216,20 @@ export class HashKind extends Keyed implements Entries {
     this.memory.setU32(at + END, end);
   }
 
-  #makeRoom(at: number): void {
-    this.#rebuild(at, this.grown(this.count(at), this.count(at) + 1));
-  }
-
   /** Moves the entries to new chunks, without their holes. */
   #rebuild(at: number, capacity: number): void {
     this.#expectSound(at);
     const { memory } = this, [data, buckets] = this.#allocateBoth(capacity);
-    const mask = maskFor(capacity), stride = this.#stride, end = this.slot(at, this.end(at));
-    let count = 0;
-    for (let from = this.slot(at, this.first(at)); from < end; from += stride) {
-      if (!this.isLive(from)) continue;
-      if (count === capacity) throw this.broken(at);
-      const to = data + count * stride, hash = this.#hashAt(from);
-      this.relocate(to, from, 1, stride);
-      fillBucket(memory, findBucket(memory, buckets, mask, hash, 0), hash, ++count);
-    }
+    const count = this.count(at);
+    this.#copyEntries(at, data);
+    fillBuckets(
+      memory,
+      buckets,
+      maskFor(capacity),
+      data + this.#trailer + HASH,
+      this.#stride,
+      count,
+    );
     this.drop(at);
     memory.setU48(at + DATA, data);
     memory.setU48(at + BUCKETS, buckets);
@@ -227,6 +237,22 @@ export class HashKind extends Keyed implements Entries {
     memory.setU32(at + END, count);
     memory.setU32(at + CAPACITY, capacity);
     this.heap.epoch++;
+  }
+
+  /** Copies the live entries a run at a time. */
+  #copyEntries(at: number, data: number): void {
+    const stride = this.#stride, count = this.count(at), end = this.slot(at, this.end(at));
+    const hasHoles = this.first(at) + count < this.end(at);
+    for (let from = this.slot(at, this.first(at)), done = 0; done < count; from += stride) {
+      let run = hasHoles ? 0 : count;
+      while (done + run < count && from + run * stride < end && this.isLive(from + run * stride)) {
+        run++;
+      }
+      if (from >= end) throw this.broken(at);
+      this.relocate(data + done * stride, from, run, stride);
+      from += run * stride;
+      done += run;
+    }
   }
 
   #allocateBoth(capacity: number): [entries: number, buckets: number] {
@@ -247,8 +273,4 @@ export class HashKind extends Keyed implements Entries {
     this.expectChunk(at, this.slot(at, 0), capacity * this.#stride);
     this.expectChunk(at, this.memory.u48(at + BUCKETS), bucketBytes(capacity));
   }
-}
-
-function bucketBytes(capacity: number): number {
-  return capacity === 0 ? 0 : (maskFor(capacity) + 1) * BUCKET_SIZE;
 }

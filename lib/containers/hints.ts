@@ -7,6 +7,8 @@ import { Abbreviation, ABBREVIATION_SIZE } from "./abbreviation.ts";
 
 export const HINT_SIZE = 4;
 const LONGEST_PREFIX = ABBREVIATION_SIZE - HINT_SIZE;
+/** A hint has its top bit inverted, and so compares as a signed integer, which is the faster. */
+const SIGN = 1 << 31;
 
 // Offsets in a node.
 export const PREFIX_SIZE = 2;
@@ -24,39 +26,35 @@ export class Hints {
     this.#memory = key.memory;
   }
 
-  /** The lowest rank whose element may be the key, or above it. */
-  lowest(node: number, count: number): number {
-    const view = this.#memory.reading(node, HINTS + count * HINT_SIZE), start = node & IN_WINDOW;
-    const size = this.#prefixSize(node), shared = this.#shared(view, start, size);
+  /** The lowest rank whose element may be the key, or above it. The node is at `start` in `view`. */
+  lowest(view: DataView, start: number, count: number): number {
+    const size = prefixSize(view, start), shared = this.#shared(view, start, size);
     if (shared < size) {
       return this.key.bytes[shared] < view.getUint8(start + PREFIX + shared) ? 0 : count;
     }
-    const hint = this.key.view.getUint32(size);
+    const hint = this.#hint(size);
     // Counting has no branch to mispredict, and no load that waits for another.
     let rank = 0;
-    for (let i = 7; i < count; i += 8) {
-      rank += Number(view.getUint32(start + HINTS + i * HINT_SIZE, true) < hint) << 3;
-    }
-    while (rank < count && view.getUint32(start + HINTS + rank * HINT_SIZE, true) < hint) rank++;
+    for (let i = 7; i < count; i += 8) rank += +(hintAt(view, start, i) < hint) << 3;
+    while (rank < count && hintAt(view, start, rank) < hint) rank++;
     return rank;
   }
 
   /** The end of the ranks, from `lowest` on, whose elements the hints cannot tell from the key. */
-  endOfTies(node: number, count: number, lowest: number): number {
-    const hint = this.key.view.getUint32(this.#prefixSize(node));
+  endOfTies(view: DataView, start: number, count: number, lowest: number): number {
+    const hint = this.#hint(prefixSize(view, start));
     let rank = lowest;
-    while (rank < count && this.#at(node, rank) === hint) rank++;
+    while (rank < count && hintAt(view, start, rank) === hint) rank++;
     return rank;
   }
 
   /** Makes the key that of an element, among `count` with it. */
   note(node: number, count: number, rank: number): void {
-    const memory = this.#memory;
     if (count === 1) this.adopt(node, LONGEST_PREFIX);
-    const size = this.#prefixSize(node);
-    const shared = this.#shared(memory.reading(node, HINTS), node & IN_WINDOW, size);
-    if (shared < size) this.#shorten(node, count, size, shared);
-    memory.setU32(node + HINTS + rank * HINT_SIZE, this.key.view.getUint32(shared));
+    const view = this.#memory.writing(node, HINTS + count * HINT_SIZE), start = node & IN_WINDOW;
+    const size = prefixSize(view, start), shared = this.#shared(view, start, size);
+    if (shared < size) shorten(view, start, count, size, shared);
+    view.setInt32(start + HINTS + rank * HINT_SIZE, this.#hint(shared), true);
   }
 
   /** Takes the key's first bytes as the prefix. Every hint then has to be noted again. */
@@ -73,31 +71,34 @@ export class Hints {
     this.key.set(last);
     let size = 0;
     while (size < LONGEST_PREFIX && other[size] === this.key.bytes[size]) size++;
-    return size > this.#prefixSize(node) ? size : 0;
+    return size > prefixSize(this.#view(node, 0), node & IN_WINDOW) ? size : 0;
   }
 
   /** Whether enough hints tie to slow a search. */
   areBlunt(node: number, count: number): boolean {
+    const view = this.#view(node, count), start = node & IN_WINDOW;
     let ties = 0;
     for (let rank = 1; rank < count; rank++) {
-      if (this.#at(node, rank) === this.#at(node, rank - 1)) ties++;
+      if (hintAt(view, start, rank) === hintAt(view, start, rank - 1)) ties++;
     }
     return ties > count / 8;
   }
 
   /** Whether the prefix and a hint are those of the key. */
   matches(node: number, rank: number): boolean {
-    const size = this.#prefixSize(node), view = this.#memory.reading(node, HINTS);
-    return this.#shared(view, node & IN_WINDOW, size) === size &&
-      this.#at(node, rank) === this.key.view.getUint32(size);
+    const view = this.#view(node, rank + 1),
+      start = node & IN_WINDOW,
+      size = prefixSize(view, start);
+    return this.#shared(view, start, size) === size &&
+      hintAt(view, start, rank) === this.#hint(size);
   }
 
-  #at(node: number, rank: number): number {
-    return this.#memory.u32(node + HINTS + rank * HINT_SIZE);
+  #view(node: number, count: number): DataView {
+    return this.#memory.reading(node, HINTS + count * HINT_SIZE);
   }
 
-  #prefixSize(node: number): number {
-    return Math.min(this.#memory.u8(node + PREFIX_SIZE), LONGEST_PREFIX);
+  #hint(size: number): number {
+    return this.key.view.getInt32(size) ^ SIGN;
   }
 
   /** How many bytes of a node's prefix the key has too. */
@@ -108,17 +109,23 @@ export class Hints {
     }
     return size;
   }
+}
 
-  /** The bytes that leave the prefix go to the front of every hint. */
-  #shorten(node: number, count: number, from: number, to: number): void {
-    const view = this.#memory.writing(node, HINTS + count * HINT_SIZE), start = node & IN_WINDOW;
-    const freed = view.getUint32(start + PREFIX + to), bits = 8 * (from - to);
-    for (let place = start + HINTS; count > 0; count--, place += HINT_SIZE) {
-      const hint = bits >= 32
-        ? freed
-        : freed & ~(-1 >>> bits) | view.getUint32(place, true) >>> bits;
-      view.setUint32(place, hint, true);
-    }
-    view.setUint8(start + PREFIX_SIZE, to);
+function prefixSize(view: DataView, start: number): number {
+  return Math.min(view.getUint8(start + PREFIX_SIZE), LONGEST_PREFIX);
+}
+
+function hintAt(view: DataView, start: number, rank: number): number {
+  return view.getInt32(start + HINTS + rank * HINT_SIZE, true);
+}
+
+/** The bytes that leave the prefix go to the front of every hint. */
+function shorten(view: DataView, start: number, count: number, from: number, to: number): void {
+  const freed = view.getInt32(start + PREFIX + to), bits = 8 * (from - to);
+  for (let rank = 0; rank < count; rank++) {
+    const old = hintAt(view, start, rank) ^ SIGN;
+    const hint = bits >= 32 ? freed : freed & ~(-1 >>> bits) | old >>> bits;
+    view.setInt32(start + HINTS + rank * HINT_SIZE, hint ^ SIGN, true);
   }
+  view.setUint8(start + PREFIX_SIZE, to);
 }

@@ -76,9 +76,9 @@ export class Nodes {
   }
 
   /** The child before the element with a rank. Levels must fall, so every descent ends. */
-  child(node: number, rank: number): number {
+  child(node: number, rank: number, level: number = this.level(node)): number {
     const child = this.#memory.u48(this.childPlace(node, rank));
-    return this.level(child) === this.level(node) - 1 ? child : this.#malformed(node);
+    return this.level(child) === level - 1 ? child : this.#malformed(node);
   }
 
   /** Names the key that `rank` and `open` are about, until an element next changes its node. */
@@ -88,8 +88,14 @@ export class Nodes {
 
   /** The rank of the key aimed at; or, if it is not there, `~rank` for the rank that it would get. */
   rank(node: number, key: unknown): number {
-    const count = this.count(node), kind = this.#key;
-    let low = this.#hints.lowest(node, count), high = this.#hints.endOfTies(node, count, low);
+    const view = this.#memory.reading(node, this.#order), start = node & IN_WINDOW;
+    const count = Math.min(view.getUint8(start + COUNT), this.full), hints = this.#hints;
+    const low = hints.lowest(view, start, count), high = hints.endOfTies(view, start, count, low);
+    return low === high ? ~low : this.#rankAmong(node, key, low, high);
+  }
+
+  #rankAmong(node: number, key: unknown, low: number, high: number): number {
+    const kind = this.#key;
     while (low < high) {
       const middle = (low + high) >> 1, slot = this.slot(node, middle);
       const order = kind instanceof StringKind

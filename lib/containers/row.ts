@@ -3,7 +3,7 @@
 
 import type { Part, Realm } from "../reflect/kind.ts";
 import type { Spec } from "../schema/spec.ts";
-import { ADDRESS_SIZE } from "../storage/memory.ts";
+import { ADDRESS_SIZE, getU48, IN_WINDOW } from "../storage/memory.ts";
 import { COUNT, DATA, slotsPerChunk, type Walker } from "./container.ts";
 import { RowWalker } from "./row-walker.ts";
 import { CAPACITY, Sequence } from "./sequence.ts";
@@ -39,9 +39,17 @@ export abstract class Row extends Sequence {
     return new RowWalker(this, reverse);
   }
 
+  override slot(at: number, index: number): number {
+    const header = this.memory.reading(at, this.size), start = at & IN_WINDOW;
+    const position = header.getUint32(start + HEAD, true) + index;
+    const capacity = header.getUint32(start + CAPACITY, true);
+    return getU48(header, start + DATA) +
+      (position < capacity ? position : position - capacity) * this.stride;
+  }
+
   insert(at: number, index: number, staged: readonly unknown[], holder: number): void {
     const { element } = this, added = staged.length;
-    if (added === 0) return;
+    if (added === 0 || (added === 1 && this.#tryAppend(at, index, staged[0], holder))) return;
     this.open(at, index, added);
     if (element.plain) {
       for (let i = 0; i < added; i++) element.place(this.slot(at, index + i), staged[i], holder);
@@ -57,9 +65,7 @@ export abstract class Row extends Sequence {
       this.#shift(at, 0, added, index);
     } else this.#shift(at, index + added, index, count - index);
     if (index < count) this.#wipe(at, index, added);
-    for (let i = 0; this.stepped && i < added; i++) {
-      this.memory.setU48(this.serialPlace(at, this.positionOf(at, index + i)), this.heap.serial());
-    }
+    for (let i = 0; this.stepped && i < added; i++) this.#name(at, index + i);
     this.memory.setU32(at + COUNT, count + added);
   }
 
@@ -115,6 +121,21 @@ export abstract class Row extends Sequence {
 
   protected serialPlace(at: number, position: number): number {
     return this.slotAt(at, this.capacity(at)) + position * this.#serialSize;
+  }
+
+  /** The common case of an insertion, which moves nothing. */
+  #tryAppend(at: number, index: number, staged: unknown, holder: number): boolean {
+    const header = this.memory.writing(at, this.size), start = at & IN_WINDOW;
+    const isLast = index === header.getUint32(start + COUNT, true);
+    if (!isLast || index >= header.getUint32(start + CAPACITY, true)) return false;
+    this.element.fill(this.slot(at, index), staged, holder);
+    if (this.stepped) this.#name(at, index);
+    this.memory.setU32(at + COUNT, index + 1);
+    return true;
+  }
+
+  #name(at: number, index: number): void {
+    this.memory.setU48(this.serialPlace(at, this.positionOf(at, index)), this.heap.serial());
   }
 
   #fillGap(at: number, index: number, staged: readonly unknown[], holder: number): void {

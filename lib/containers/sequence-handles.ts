@@ -43,9 +43,7 @@ export class SequenceHandle<K extends Sequence> extends ContainerHandle<K> {
   }
 
   set(index: number, value: unknown): void {
-    const kind = this[KIND];
-    const staged = stage(this, kind.element, value, checkIndex(index, this.length)), at = this[AT];
-    // Staging may have run code that shortened it.
+    const kind = this[KIND], staged = stage(this, kind.element, value, index), at = this[AT];
     kind.element.set(kind.slot(at, checkIndex(index, kind.count(at))), staged, this[ID]);
     edited(this);
   }

@@ -163,14 +163,14 @@ export class SortedKind extends Keyed implements Tree {
       this.#ranks[level] = rank < 0 ? ~rank : rank;
       if (rank >= 0) return level;
       if (level === 0) return -1;
-      node = nodes.child(node, ~rank);
+      node = nodes.child(node, ~rank, level);
     }
   }
 
   /** Takes one step towards room in the leaf of the path. False if it has room already. */
   #makeRoom(at: number): boolean {
     const { nodes } = this, root = this.root(at), path = this.#path;
-    if (root === 0 || this.#isCramped(root)) this.#widenRoot(at, root);
+    if (root === 0 || (root === path[0] && this.#isCramped(root))) this.#widenRoot(at, root);
     else if (nodes.count(path[0]) < nodes.full) return false;
     else {
       let level = 0;
@@ -184,8 +184,7 @@ export class SortedKind extends Keyed implements Tree {
 
   #isCramped(root: number): boolean {
     const { nodes } = this, count = nodes.count(root);
-    return nodes.level(root) === 0 && count < nodes.full &&
-      this.heap.allocator.sizeOf(root) < nodes.sizeFor(0, count + 1);
+    return count < nodes.full && this.heap.allocator.sizeOf(root) < nodes.sizeFor(0, count + 1);
   }
 
   #widenRoot(at: number, old: number): void {

@@ -25,7 +25,7 @@ export class StringKind extends BlobKind<string> {
   accept(value: unknown): string {
     if (typeof value !== "string") throw wrongType("a string", value);
     // Measuring is what refuses a lone surrogate.
-    utf8Length(value);
+    if (!value.isWellFormed()) utf8Length(value);
     return value;
   }
 
@@ -38,7 +38,8 @@ export class StringKind extends BlobKind<string> {
   }
 
   take(at: number): string {
-    return readUtf8(this.memory, this.dataAt(at), this.sizeAt(at));
+    const header = this.header(at);
+    return readUtf8(this.memory, this.dataAt(at, header), this.sizeAt(at, header));
   }
 
   compare(a: string, b: string): number {
@@ -47,14 +48,14 @@ export class StringKind extends BlobKind<string> {
 
   /** As `compare`, but it decodes the stored text only if both go on beyond ASCII. */
   compareAt(at: number, text: string): number {
-    const size = this.sizeAt(at), data = this.dataAt(at), shared = Math.min(size, text.length);
+    const header = this.header(at), size = this.sizeAt(at, header), data = this.dataAt(at, header);
+    const shared = Math.min(size, text.length);
     const bytes = this.memory.readingBytes(data, size), start = data & IN_WINDOW;
     for (let i = 0; i < shared; i++) {
       const byte = bytes[start + i], code = text.charCodeAt(i);
-      if (byte >= FIRST_NON_ASCII && code >= FIRST_NON_ASCII) {
-        return compareText(this.take(at), text);
-      }
-      if (byte !== code) return byte - code;
+      if (byte === code && code < FIRST_NON_ASCII) continue;
+      const isDecided = byte < FIRST_NON_ASCII || code < FIRST_NON_ASCII;
+      return isDecided ? byte - code : compareText(this.take(at), text);
     }
     return size - text.length;
   }

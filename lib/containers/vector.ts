@@ -23,10 +23,6 @@ export class VectorKind extends Row {
     return false;
   }
 
-  override slot(at: number, index: number): number {
-    return this.slotAt(at, index);
-  }
-
   override contiguous(at: number): number {
     this.check(at);
     return this.slotAt(at, 0);
