@@ -64,6 +64,7 @@ const REFUSED: [text: string, message: RegExp][] = [
   ['struct S { int a; } __attribute__((@scalar_storage_order("big-endian")));', /changes a layout/],
   ["int p[] = { [5] = 1 }; struct S { char a[@sizeof p]; };", /size of int\[\] is not known/],
   ["struct S { @__declspec(align(8)) int a; };", /__declspec is not a declared type/],
+  ["typedef int T[2] __attribute__((aligned(8), @vector_size(16)));", /typedef of its own/],
   ["#pragma pack(@3)", /1, 2, 4, 8 or 16/],
   ["#pragma @ms_struct on", /layout other than gcc's/],
   ['@extern "C" { }', /C, not C\+\+/],

@@ -74,26 +74,31 @@ export function declarator(parser: Parser, base: Specifiers, position: Position)
   }
   // This is the order in which gcc applies them.
   const all = [...trailing, ...leading, ...base.attributes];
-  if (steps.length > 0 || (isPacked(all) && naturalExtent(base.type)?.align === 1)) checkOrder(all);
-  // vector_size reaches through arrays and pointers to the base type.
-  const isVector = ({ name }: Attribute) => name === "vector_size";
-  const element = steps.length > 0
-    ? applyAttributes(base.type, all.filter(isVector), false)
-    : base.type;
-  const type = applyAttributes(
-    steps.reduce((derived, step) => step(derived), element),
-    steps.length > 0 ? all.filter((each) => !isVector(each)) : all,
-    base.isTypedef || position === "type name",
-  );
+  const type = derive(base.type, steps, all, base.isTypedef || position === "type name");
   return { name, type, bits, attributes: all, traits: ownTraits };
 }
 
-/** On an array or a byte, gcc forgets some of what came before the attribute that remakes it. */
+/** Applies a declarator. vector_size reaches through its arrays and pointers to the base type. */
+function derive(base: CType, steps: readonly Step[], all: Attribute[], own: boolean): CType {
+  if (steps.length > 0 || (isPacked(all) && naturalExtent(base)?.align === 1)) checkOrder(all);
+  if (steps.length === 0) return applyAttributes(base, all, own);
+  const vectors = all.filter(({ name }) => name === "vector_size");
+  const derived = steps.reduce((type, step) => {
+    const next = step(type);
+    return vectors.length > 0 && next.align ? refuseOrder(vectors[0]) : next;
+  }, applyAttributes(base, vectors, false));
+  return applyAttributes(derived, all.filter((each) => !vectors.includes(each)), own);
+}
+
+/** On a derived type or a byte, gcc forgets some of what came before an attribute that remakes it. */
 function checkOrder(list: readonly Attribute[]): void {
   const remakes = ({ name }: Attribute) => name === "vector_size" || name === "mode";
   const last = list.findLastIndex(remakes);
-  if (list.slice(0, last + 1).every(remakes)) return;
-  fail(list[last].place, `give ${list[last].name} a typedef of its own, and align or pack that`);
+  if (!list.slice(0, last + 1).every(remakes)) refuseOrder(list[last]);
+}
+
+function refuseOrder({ name, place }: Attribute): never {
+  return fail(place, `give ${name} a typedef of its own, and align or pack that`);
 }
 
 // pointer* (name | "(" attributes shape ")")? suffix*
