@@ -114,8 +114,14 @@ export class Runtime implements Realm {
 
   /** Forgets all that it knew of the bytes, after they have changed under it. */
   reload(): void {
-    this.heap.load();
-    this.catalog.reload();
+    try {
+      this.heap.load();
+      this.catalog.reload();
+    } catch (error) {
+      // What it knows now is half of one state and half of another.
+      this.close();
+      throw error;
+    }
     this.effects.rewind();
   }
 

@@ -117,8 +117,8 @@ export class Effects {
       this.#queue = [];
       for (const effect of effects) {
         if (typeof effect !== "number") this.#deliver(effect.event, effect.to);
-        else if (era === this.#era) this.#reap(effect);
       }
+      for (const id of effects) if (typeof id === "number" && era === this.#era) this.#reap(id);
       const woke = this.#queue.length > 0 && effects.some((effect) => typeof effect !== "number");
       if (woke && ++round > MAX_ROUNDS) this.#giveUp();
     }

@@ -133,8 +133,13 @@ function atomically(runtime: Runtime, isRisky: boolean, work: () => void): void 
   try {
     runtime.effects.silently(work);
   } catch (error) {
-    restore();
-    runtime.reload();
+    try {
+      restore();
+    } catch {
+      // Half a conversion must never be committed.
+      runtime.close();
+    }
+    if (!runtime.closed) runtime.reload();
     throw error;
   }
 }

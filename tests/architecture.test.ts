@@ -1,0 +1,83 @@
+// The order of the layers.
+
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { join, posix } from "node:path";
+import { test } from "node:test";
+import { ROOT } from "./support/script.ts";
+
+/** A file may import its own layer and those before it. A bare `lib/` is the files at its top. */
+const LAYERS = [
+  "lib/base/",
+  "ffi/",
+  "lib/schema/",
+  "lib/compiler/",
+  "lib/storage/",
+  "lib/heap/",
+  "lib/events/",
+  "lib/reflect/",
+  "lib/refs/",
+  "lib/containers/",
+  "lib/kinds.ts",
+  "lib/runtime.ts",
+  "lib/blocks/",
+  "lib/upkeep/",
+  "lib/migrate/",
+  "lib/",
+  "mod.ts",
+  "lib/tools",
+  "cli/",
+];
+
+const files = ["cli", "ffi", "lib"]
+  .flatMap((top) => readdirSync(join(ROOT, top), { recursive: true }).map((it) => `${top}/${it}`))
+  .map((file) => file.replaceAll("\\", "/")).filter((file) => file.endsWith(".ts")).concat(
+    "mod.ts",
+  );
+const sourceOf = (file) => readFileSync(join(ROOT, file), "utf8");
+
+function importsOf(file, pattern = /(?:from |import\()"(\.[^"]*\.ts)"/g) {
+  return [...sourceOf(file).matchAll(pattern)].map(([, path]) => posix.join(file, "..", path));
+}
+
+function layerOf(file) {
+  const own = LAYERS.filter((layer) => file.startsWith(layer));
+  return LAYERS.indexOf(own.sort((a, b) => b.length - a.length)[0]);
+}
+
+const edges = files.flatMap((from) => importsOf(from).map((to) => ({ from, to })));
+const offenders = (isWrong) => edges.filter(isWrong).map(({ from, to }) => `${from} -> ${to}`);
+
+test("imports go down the layers", () => {
+  assert.ok(edges.length > files.length);
+  assert.deepEqual(offenders(({ from, to }) => layerOf(to) > layerOf(from)), []);
+});
+
+test("only storage imports ffi, and the command line only mod.ts and the tools", () => {
+  const isIn = (file, ...places) => places.some((place) => file.startsWith(place));
+  assert.deepEqual(
+    offenders((it) => isIn(it.to, "ffi") && !isIn(it.from, "ffi", "lib/storage")),
+    [],
+  );
+  assert.deepEqual(
+    offenders((it) => isIn(it.from, "cli") && !isIn(it.to, "cli", "mod.ts", "lib/tools.ts")),
+    [],
+  );
+});
+
+test("no module has to be loaded before itself", () => {
+  const loaded = new Set();
+  const load = (file, chain) => {
+    assert.ok(!chain.includes(file), [...chain, file].join(" -> "));
+    if (loaded.has(file)) return;
+    const values = /^(?:import|export) (?!type )[^;]*?from "(\.[^"]*\.ts)"/gm;
+    for (const next of importsOf(file, values)) load(next, [...chain, file]);
+    loaded.add(file);
+  };
+  for (const file of files) load(file, []);
+});
+
+test("only ffi and the loader of scripts name a runtime", () => {
+  const naming = files.filter((file) => /\b(Deno|Bun)\.[a-zA-Z]|"bun:/.test(sourceOf(file)));
+  assert.deepEqual(naming.filter((file) => !/^ffi\/|^cli\/scripts\.ts$/.test(file)), []);
+});
