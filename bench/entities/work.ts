@@ -38,11 +38,15 @@ export const STEP = 0.25;
 export const xOf = (i: number): number => (i % 1000 + 0.5) / 1024;
 export const yOf = (i: number): number => (i % 777 + 0.5) / 1024;
 
+export function makeData(size: number): Data {
+  const numbers = (seed: number): Uint32Array => shuffled(size, seed).map((i) => i + 1);
+  const names = flat(Array.from({ length: size }, (_, i) => `entity-${i + 1}`));
+  return { size, names, targets: numbers(1), order: numbers(2) };
+}
+
 /** `repeats` is for the two rows that time one small operation. */
 export async function exercise(run: Run, store: Store, repeats = 1000): Promise<void> {
-  const { size } = run, numbers = (seed: number) => shuffled(size, seed).map((i) => i + 1);
-  const names = flat(Array.from({ length: size }, (_, i) => `entity-${i + 1}`));
-  const data = { size, names, targets: numbers(1), order: numbers(2) };
+  const data = makeData(run.size), { size, names } = data;
   const keys = flat(Array.from(data.order, (id) => names[id - 1]));
   const before = process.memoryUsage().rss;
   run.time("create, commit", size, () => store.create(data));
