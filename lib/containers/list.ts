@@ -6,6 +6,7 @@ import type { Spec } from "../schema/spec.ts";
 import { alignUp, COUNT, DATA, slotsPerChunk } from "./container.ts";
 import { List } from "./list-handle.ts";
 import { type Links, ListWalker, NONE } from "./list-walker.ts";
+import { Recent } from "./recent.ts";
 import { CAPACITY, Sequence } from "./sequence.ts";
 
 // A link is stored as a position plus one, so that 0 is none.
@@ -26,6 +27,7 @@ export class ListKind extends Sequence implements Links {
   protected readonly most: number;
   protected readonly stride: number;
   readonly #trailer: number;
+  readonly #indexes: Recent<Uint32Array> = new Recent(this, (at) => this.#tabulate(at));
 
   constructor(realm: Realm, spec: Spec) {
     super(realm, spec);
@@ -110,17 +112,13 @@ export class ListKind extends Sequence implements Links {
     this.#join(at, previous, next);
     this.#spare(at, node);
     this.memory.setU32(at + COUNT, this.count(at) - 1);
-    if (this.stepped) this.heap.epoch++;
+    if (this.stepped || this.linked) this.heap.epoch++;
   }
 
-  /** A node does not know its index, which takes a walk to the front. */
   override partAround(at: number, address: number): Part | undefined {
     const node = this.positionAround(at, address);
     if (node < 0 || node >= this.capacity(at) || this.serialAt(at, node) === 0) return undefined;
-    let index = 0;
-    for (let before = node; (before = this.neighbour(at, before, true)) !== NONE; index++) {
-      if (before === node) throw this.broken(at);
-    }
+    const index = this.#indexes.get(at)?.[node] ?? this.#countBefore(at, node);
     return { kind: this.element, at: this.slotAt(at, node), index };
   }
 
@@ -147,6 +145,21 @@ export class ListKind extends Sequence implements Links {
       node = this.#follow(at, this.#linkPlace(at, node, false));
     }
     if (known !== used) throw this.broken(at);
+  }
+
+  #countBefore(at: number, node: number): number {
+    let count = 0;
+    for (let before = node; (before = this.neighbour(at, before, true)) !== NONE; count++) {
+      if (before === node) throw this.broken(at);
+    }
+    return count;
+  }
+
+  #tabulate(at: number): Uint32Array {
+    const indexes = new Uint32Array(this.capacity(at));
+    let index = 0;
+    for (const slot of this.slots(at)) indexes[this.positionAround(at, slot)] = index++;
+    return indexes;
   }
 
   #trailerAt(at: number, node: number): number {

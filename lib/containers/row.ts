@@ -43,6 +43,7 @@ export abstract class Row extends Sequence {
     const header = this.memory.reading(at, this.size), start = at & IN_WINDOW;
     const position = header.getUint32(start + HEAD, true) + index;
     const capacity = header.getUint32(start + CAPACITY, true);
+    if (index >= capacity) throw this.broken(at);
     return getU48(header, start + DATA) +
       (position < capacity ? position : position - capacity) * this.stride;
   }

@@ -1,35 +1,30 @@
 // Finds an element of a sequence by its serial.
 
-import type { Heap } from "../heap/heap.ts";
+import type { Collection } from "../reflect/collection.ts";
+import { Recent } from "./recent.ts";
 
 /** How a handle finds its element again. The position is only where it last was. */
 export class SerialStep {
   constructor(readonly serial: number, public position: number) {}
 }
 
-interface Serials {
-  readonly heap: Heap;
+interface Serials extends Collection {
   capacity(at: number): number;
   serialAt(at: number, position: number): number;
 }
 
 /** An insertion or a removal moves most elements only this far. */
 const NEARBY = 16;
-/** Searches of one unchanged sequence after which a table is worth its cost. */
-const PATIENCE = 8;
 /** A Map cannot be much larger. */
 const MOST_TABULATED = 2 ** 23;
 
 export class SerialFinder {
   readonly #serials: Serials;
-  // A sort moves every element, and a search for each of their handles would take quadratic time.
-  #table: WeakRef<Map<number, number>> | undefined;
-  #searches = 0;
-  #at = 0;
-  #epoch = 0;
+  readonly #positions: Recent<Map<number, number>>;
 
   constructor(serials: Serials) {
     this.#serials = serials;
+    this.#positions = new Recent(serials, (at) => this.#tabulate(at));
   }
 
   locate(at: number, step: SerialStep): boolean {
@@ -51,20 +46,14 @@ export class SerialFinder {
   }
 
   #searchFar(at: number, step: SerialStep): number | undefined {
-    const capacity = this.#serials.capacity(at), { epoch } = this.#serials.heap;
-    if (at !== this.#at || epoch !== this.#epoch) {
-      [this.#at, this.#epoch, this.#searches, this.#table] = [at, epoch, 0, undefined];
-    }
-    if (++this.#searches <= PATIENCE || capacity > MOST_TABULATED) {
-      return this.#search(at, step, capacity);
-    }
-    return (this.#table?.deref() ?? this.#tabulate(at, capacity)).get(step.serial);
+    const capacity = this.#serials.capacity(at);
+    const table = capacity > MOST_TABULATED ? undefined : this.#positions.get(at);
+    return table ? table.get(step.serial) : this.#search(at, step, capacity);
   }
 
-  #tabulate(at: number, capacity: number): Map<number, number> {
-    const table = new Map<number, number>();
-    for (let i = 0; i < capacity; i++) table.set(this.#serials.serialAt(at, i), i);
-    this.#table = new WeakRef(table);
+  #tabulate(at: number): Map<number, number> {
+    const serials = this.#serials, table = new Map<number, number>();
+    for (let i = 0, end = serials.capacity(at); i < end; i++) table.set(serials.serialAt(at, i), i);
     return table;
   }
 }

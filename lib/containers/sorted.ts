@@ -8,6 +8,7 @@ import { refill, split } from "./balance.ts";
 import { COUNT, DATA } from "./container.ts";
 import { Keyed } from "./keyed.ts";
 import { Nodes } from "./nodes.ts";
+import { Recent } from "./recent.ts";
 import { SortedMap, SortedSet } from "./sorted-handles.ts";
 import { type Tree, TreeWalker } from "./tree-walker.ts";
 
@@ -20,6 +21,11 @@ export class SortedKind extends Keyed implements Tree {
   /** The node at each level of the last descent, and the rank that it took there. */
   readonly #path: number[] = Array(256).fill(0);
   readonly #ranks: number[] = Array(256).fill(0);
+  readonly #addresses: Recent<Float64Array> = new Recent(this, (at) => {
+    const addresses: number[] = [];
+    this.chunks(at, (node) => addresses.push(node));
+    return Float64Array.from(addresses).sort();
+  });
 
   constructor(realm: Realm, spec: Spec) {
     super(realm, spec);
@@ -73,13 +79,12 @@ export class SortedKind extends Keyed implements Tree {
   }
 
   remove(at: number, key: unknown): boolean {
-    const { nodes } = this, slot = this.lookUp(at, key);
-    if (slot === 0) return false;
-    const level = this.#descend(at, key),
-      path = this.#path.slice(0, nodes.level(this.root(at)) + 1);
-    const ranks = this.#ranks.slice(0, path.length);
+    const { nodes } = this, level = this.#descend(at, key);
+    if (level < 0) return false;
     // An event about a port in the element may search this tree, and so overwrite the path.
-    this.vacate(slot);
+    const height = nodes.level(this.root(at)) + 1;
+    const path = this.#path.slice(0, height), ranks = this.#ranks.slice(0, height);
+    this.vacate(nodes.slot(path[level], ranks[level]));
     for (let below = level - 1; below >= 0; below--) {
       path[below] = nodes.child(path[below + 1], ranks[below + 1]);
       ranks[below] = nodes.count(path[below]);
@@ -95,18 +100,15 @@ export class SortedKind extends Keyed implements Tree {
     return true;
   }
 
+  /** A part's index is only its rank in its node, since a path names it by its key. */
   override partAround(at: number, address: number): Part | undefined {
-    const { nodes } = this;
-    let part: Part | undefined;
-    this.chunks(at, (node) => {
-      if (address < node || address >= node + nodes.sizeFor(0)) return;
-      for (let rank = 0; rank < nodes.count(node); rank++) {
-        const slot = nodes.slot(node, rank);
-        if (address < slot || address >= slot + this.element.size) continue;
-        part = { kind: this.element, at: slot, index: rank };
-      }
-    });
-    return part;
+    const { nodes } = this, node = this.#nodeBelow(at, address);
+    for (let rank = 0; node !== 0 && rank < nodes.count(node); rank++) {
+      const slot = nodes.slot(node, rank);
+      if (address < slot || address >= slot + this.element.size) continue;
+      return { kind: this.element, at: slot, index: rank };
+    }
+    return undefined;
   }
 
   /** No node but the root is ever less than half full. */
@@ -143,6 +145,15 @@ export class SortedKind extends Keyed implements Tree {
       }
       previous = next;
     }
+  }
+
+  /** The highest node that starts at or below an address, or 0. */
+  #nodeBelow(at: number, address: number): number {
+    const addresses = this.#addresses.get(at);
+    if (addresses) return addresses[lastAtOrBelow(addresses, address)] ?? 0;
+    let found = 0;
+    this.chunks(at, (node) => found = node <= address ? Math.max(found, node) : found);
+    return found;
   }
 
   /** The count bounds every walk, so it must itself be within reason. */
@@ -214,4 +225,12 @@ export class SortedKind extends Keyed implements Tree {
     this.memory.setU48(at + DATA, nodes.level(root) === 0 ? 0 : nodes.child(root, 0));
     this.heap.allocator.release(root);
   }
+}
+
+function lastAtOrBelow(sorted: Float64Array, value: number): number {
+  let index = -1;
+  for (let step = 1 << 31 - Math.clz32(sorted.length); step > 0; step >>>= 1) {
+    if (sorted[index + step] <= value) index += step;
+  }
+  return index;
 }

@@ -1,24 +1,26 @@
 // `vector`: a row whose head stays at the start of its chunk, so that it can be borrowed.
+//
+// Numbers may be staged as a typed array. That copies in one go, and has room for more elements
+// than an Array has.
 
-import { SoilError } from "../base/errors.ts";
-import { describe, quoteName } from "../base/quote.ts";
 import { isNumberKind, NUMBER_NAMES } from "../reflect/cell.ts";
-import { setAll } from "../reflect/edits.ts";
-import { isHandle, stage } from "../reflect/handle.ts";
-import { addBrackets, checkIndex, clampIndex } from "../reflect/indexing.ts";
-import { AT, type Handle, ID, KIND, REALM } from "../reflect/kind.ts";
-import { wrongType } from "../reflect/misfit.ts";
-import { sameSpec } from "../schema/mod.ts";
+import { isHandle } from "../reflect/handle.ts";
+import { AT, type Handle, KIND, type Realm, type Retarget } from "../reflect/kind.ts";
+import type { Spec } from "../schema/spec.ts";
 import { IN_WINDOW } from "../storage/memory.ts";
-import { addressAs, edited, editing } from "./iteration.ts";
 import { Row } from "./row.ts";
-import { SequenceHandle, stageAll } from "./sequence-handles.ts";
-import { stageSought } from "./sought.ts";
-import { swapValues } from "./swap.ts";
+import { type Reshaping, Vector } from "./vector-handle.ts";
 
-type Compare = (a: unknown, b: unknown) => number;
+export class VectorKind extends Row implements Reshaping {
+  /** The typed array for its elements, whichever that is. */
+  readonly #Numbers: Float64ArrayConstructor | undefined;
 
-export class VectorKind extends Row {
+  constructor(realm: Realm, spec: Spec) {
+    super(realm, spec);
+    const { kind } = spec.of!, name = isNumberKind(kind) && `${NUMBER_NAMES[kind]}Array` as const;
+    this.#Numbers = name ? globalThis[name] as Float64ArrayConstructor : undefined;
+  }
+
   protected movesFront(): boolean {
     return false;
   }
@@ -28,16 +30,33 @@ export class VectorKind extends Row {
     return this.slotAt(at, 0);
   }
 
+  override accept(value: unknown): unknown[] {
+    const Numbers = this.#Numbers;
+    if (Numbers && isHandle(value) && value[KIND] === this) return this.take(value[AT]);
+    if (!Numbers || !(value instanceof Numbers) || this.element.constrained) {
+      return super.accept(value);
+    }
+    this.expectRoom(value.length);
+    return new Numbers(value) as never;
+  }
+
   override put(at: number, staged: unknown[], holder: number): void {
     this.setCapacity(at, staged.length);
-    super.put(at, staged, holder);
+    if (!ArrayBuffer.isView(staged)) return super.put(at, staged, holder);
+    this.open(at, 0, staged.length);
+    this.numbers(at)?.set(staged as ArrayLike<number>);
+  }
+
+  override take(at: number, retarget?: Retarget): unknown[] {
+    if (!this.#Numbers) return super.take(at, retarget);
+    const bytes = this.memory.peek(this.contiguous(at), this.count(at) * this.stride);
+    return new this.#Numbers(bytes.slice().buffer) as never;
   }
 
   handle(id: number, at: number, parent?: Handle, step?: unknown): Handle {
     return new Vector(this, id, at, parent, step);
   }
 
-  /** Adds copies of one staged element, all or nothing. */
   extend(at: number, added: number, staged: unknown, holder: number): void {
     const count = this.count(at);
     this.expectRoom(count + added);
@@ -46,7 +65,7 @@ export class VectorKind extends Row {
     this.spread(at, count, added, staged);
   }
 
-  /** Writes one plain value over many elements, doubling the run with each copy. */
+  /** Each copy doubles the run. */
   spread(at: number, index: number, count: number, staged: unknown): void {
     if (count === 0) return;
     const start = this.slot(at, index), size = count * this.stride;
@@ -57,7 +76,6 @@ export class VectorKind extends Row {
     }
   }
 
-  /** Puts at each index the element that had the index `order[index]`. It uses `order` up. */
   permute(at: number, order: Uint32Array): void {
     const scratch = this.heap.allocator.allocate(this.stride);
     for (let start = 0; start < order.length; start++) {
@@ -72,141 +90,10 @@ export class VectorKind extends Row {
     this.heap.epoch++;
   }
 
-  /** The elements as a typed array over the mapping, to change at once, if they are numbers. */
   numbers(at: number): Float64Array | undefined {
-    const { kind } = this.element.spec, count = this.count(at);
-    if (!isNumberKind(kind) || count === 0) return undefined;
-    const data = this.contiguous(at),
-      { buffer } = this.memory.writingBytes(data, count * this.stride);
-    const Numbers = globalThis[`${NUMBER_NAMES[kind]}Array`] as Float64ArrayConstructor;
-    return new Numbers(buffer, data & IN_WINDOW, count);
+    const count = this.count(at);
+    if (!this.#Numbers || count === 0) return undefined;
+    const data = this.contiguous(at), bytes = this.memory.writingBytes(data, count * this.stride);
+    return new this.#Numbers(bytes.buffer as ArrayBuffer, data & IN_WINDOW, count);
   }
 }
-
-function checkCount(count: number): number {
-  if (Number.isSafeInteger(count) && count >= 0) return count;
-  const code = typeof count === "number" ? "range" : "type";
-  throw new SoilError(code, `a count must be a whole number from 0 up, not ${describe(count)}`);
-}
-
-function indexes(count: number): Uint32Array {
-  return new Uint32Array(count).map((_, index) => index);
-}
-
-class Vector extends SequenceHandle<VectorKind> {
-  get capacity(): number {
-    return this[KIND].capacity(this[AT]);
-  }
-
-  insert(index: number, ...values: unknown[]): void {
-    const staged = stageAll(this, values, checkIndex(index, this.length + 1));
-    this[KIND].insert(editing(this), checkIndex(index, this.length + 1), staged, this[ID]);
-    edited(this);
-  }
-
-  erase(index: number, count = 1): void {
-    checkIndex(index, checkCount(count) === 0 ? this.length + 1 : this.length);
-    if (count > 0) checkIndex(index + count - 1, this.length);
-    this[KIND].erase(editing(this), index, count);
-    edited(this);
-  }
-
-  splice(start: number, count = Infinity, ...values: unknown[]): unknown[] {
-    const kind = this[KIND], staged = stageAll(this, values, clampIndex(start, this.length));
-    const at = editing(this), index = clampIndex(start, this.length);
-    const length = count < 0 ? 0 : clampIndex(count, this.length - index);
-    const removed = Array.from(
-      { length },
-      (_, i) => kind.element.toPlain(kind.slot(at, index + i)),
-    );
-    kind.insert(at, index + length, staged, this[ID]);
-    kind.erase(at, index, length);
-    edited(this);
-    return removed;
-  }
-
-  fill(value: unknown, start = 0, end = Infinity): this {
-    const kind = this[KIND], { element } = kind;
-    const staged = stage(this, element, value, clampIndex(start, this.length)), at = this[AT];
-    const from = clampIndex(start, this.length);
-    const length = Math.max(0, clampIndex(end, this.length) - from);
-    if (element.plain) kind.spread(at, from, length, staged);
-    else setAll(Array.from({ length }, (_, i) => [element, kind.slot(at, from + i), staged]), this);
-    edited(this);
-    return this;
-  }
-
-  resize(length: number, value?: unknown): void {
-    const kind = this[KIND], { element } = kind;
-    const staged = value === undefined ? element.initial() : stage(this, element, value);
-    const at = editing(this), added = checkCount(length) - kind.count(at);
-    if (added > 0) kind.extend(at, added, staged, this[ID]);
-    else kind.erase(at, length, Math.abs(added));
-    edited(this);
-  }
-
-  reserve(capacity: number): void {
-    const kind = this[KIND], at = editing(this);
-    kind.expectRoom(checkCount(capacity));
-    if (capacity > kind.capacity(at)) kind.setCapacity(at, capacity);
-  }
-
-  shrinkToFit(): void {
-    this[KIND].setCapacity(editing(this), this.length);
-  }
-
-  swap(other: unknown): void {
-    const { spec, element } = this[KIND];
-    const isAlike = isHandle(other) && other instanceof Vector && other[REALM] === this[REALM] &&
-      sameSpec(other[KIND].element.spec, element.spec);
-    if (!isAlike) throw wrongType(`a ${quoteName(spec.name)} of the same volume`, other);
-    swapValues(this, other);
-  }
-
-  sort(compare?: Compare): this {
-    if (compare !== undefined && typeof compare !== "function") {
-      throw wrongType("a function", compare);
-    }
-    const kind = this[KIND], at = editing(this), numbers = compare ? undefined : kind.numbers(at);
-    if (numbers) numbers.sort();
-    else {
-      const values = compare ? this.slice() : kind.take(at);
-      const by = compare ?? ((a, b) => kind.element.compare(a, b));
-      const order = indexes(values.length).sort((a, b) => by(values[a], values[b]) || a - b);
-      if (kind.count(addressAs(this, kind)) !== order.length) {
-        throw new SoilError("type", "the function that sort was given changed the vector's length");
-      }
-      kind.permute(editing(this), order);
-    }
-    edited(this);
-    return this;
-  }
-
-  reverse(): this {
-    const kind = this[KIND], at = editing(this), numbers = kind.numbers(at);
-    if (numbers) numbers.reverse();
-    else kind.permute(at, indexes(kind.count(at)).reverse());
-    edited(this);
-    return this;
-  }
-
-  indexOf(value: unknown, from = 0): number {
-    const kind = this[KIND], staged = stageSought(this, kind.element, value), at = this[AT];
-    const count = staged === undefined ? 0 : kind.count(at);
-    for (let index = clampIndex(from, count); index < count; index++) {
-      if (kind.element.equals(kind.slot(at, index), staged)) return index;
-    }
-    return -1;
-  }
-
-  includes(value: unknown): boolean {
-    return this.indexOf(value) >= 0;
-  }
-
-  slice(start = 0, end = Infinity): unknown[] {
-    const from = clampIndex(start, this.length), to = clampIndex(end, this.length);
-    return Array.from({ length: to - from }, (_, i) => this.at(from + i));
-  }
-}
-
-addBrackets(Vector.prototype);

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { inspect } from "node:util";
 import { assign, clone, compare, compileHeader, equal, free, hash, isLive } from "../../mod.ts";
-import { link, referrers, same, t, toObject } from "../../mod.ts";
+import { borrow, link, referrers, same, t, toObject } from "../../mod.ts";
 import { assertFails, volumeTest } from "../support/fixture.ts";
 
 const KINDS = ["vector", "deque", "list", "map", "sortedMap"];
@@ -192,3 +192,34 @@ volumeTest("a reader sees a container as of its commit, and follows on refresh",
   assertFails("stale", () => first.n);
   assert.equal(second.n, 1);
 });
+
+volumeTest("a numeric vector takes a typed array, and heeds its traits even so", ({ open }) => {
+  const volume = open(), numbers = new Int16Array([9, -1, 2, 3]).subarray(1);
+  const box = volume.create(t.vector(t.i16()), numbers), copy = clone(box);
+  assert.deepEqual([toObject(copy), equal(box, copy)], [[-1, 2, 3], true]);
+  assert.equal(hash(box), hash(volume.create(t.vector(t.i16()), [-1, 2, 3])));
+  borrow(box, (lent) => assign(copy, lent.subarray(2)));
+  assert.deepEqual([...copy], [3]);
+  assign(copy, new Int16Array());
+  copy.resize(2);
+  assert.deepEqual([...copy], [0, 0]);
+  for (const element of [t.i16({ min: 0 }), t.u16()]) {
+    assertFails("range", () => volume.create(t.vector(element), numbers));
+  }
+});
+
+for (const kind of KINDS) {
+  volumeTest(`every ref in a long ${kind} has its own path, also after changes`, ({ open }) => {
+    const volume = open(), target = volume.alloc(1), count = 3000;
+    const box = volume.create(holding(kind, t.ref()), entries(kind, Array(count).fill(target)));
+    const paths = () => Array.from(referrers(target), ({ path }) => path);
+    const upTo = (end) => Array.from({ length: end }, (_, i) => `[${i}]`);
+    assert.deepEqual(paths(), upTo(count));
+    const cursor = box.cursor();
+    cursor.next();
+    cursor.remove();
+    if (isMap(kind)) box.set(count, target);
+    else box.push(target);
+    assert.deepEqual(paths(), isMap(kind) ? upTo(count + 1).slice(1) : upTo(count));
+  });
+}
