@@ -138,14 +138,19 @@ function describeThrown(path: string, thrown: unknown): string {
   return lines.join("\n");
 }
 
+/** Where Soil's own code lies: in the source's folders, or beside this file in a bundle. */
+function ownFolders(): string[] {
+  const here = import.meta.url.replace(/^file:\/\/\/?/, "");
+  const [, root, inSource] = /^(.*?)(?:(cli\/scripts\.ts)|[^/]*)$/.exec(here)!;
+  const folders = inSource ? ["cli/", "lib/", "ffi/"].map((folder) => root + folder) : [root];
+  return folders.flatMap((folder) => [folder, decodeURIComponent(folder)]);
+}
+
 /** The lines of a stack that lie in neither Soil nor the runtime. */
 function userFrames({ stack = "", message }: Error): string[] {
-  const here = import.meta.url.replace(/^file:\/\/\/?/, "");
-  const root = here.replace(/cli\/scripts\.ts$/, "");
-  const folders = ["cli/", "lib/", "ffi/", "node_modules/"].map((folder) => root + folder);
-  const own = [here, ...folders].flatMap((place) => [place, decodeURIComponent(place)]);
+  const own = [...ownFolders(), "node_modules/commander/"];
   return stack.replace(message, "").split("\n").filter((line) =>
     /^\s+at .*[\\/].*:\d+/.test(line) && !/[( ](node|ext|internal):/.test(line) &&
-    !own.some((place) => line.includes(place))
+    !own.some((folder) => line.replaceAll("\\", "/").includes(folder))
   );
 }

@@ -51,9 +51,12 @@ export function printableLines(text: string): string {
   return text.split("\n").map(printable).join("\n");
 }
 
+/** Anything but printable ASCII that is neither a quote nor a backslash. */
+const NEEDS_ESCAPES = /[^ !#-[\]-~]/;
+
 /** A JSON string that is safe on a terminal. */
 export function quoted(text: string): string {
-  return printable(JSON.stringify(text));
+  return NEEDS_ESCAPES.test(text) ? printable(JSON.stringify(text)) : `"${text}"`;
 }
 
 /** Indented JSON that is safe on a terminal. */

@@ -8,6 +8,9 @@ import { quoted } from "../terminal.ts";
 /** Bytes in one string of base64. A multiple of 3, so that the pieces also join into valid base64. */
 const PIECE = 3 * 2 ** 18;
 
+/** The few names of members come again in every block. */
+const labels = new Map<string, string>();
+
 export function writeJson(output: Output, document: Document): void {
   const value = (item: Dumped): void => writeValue(output, item);
   output.write(`{\n  "soil": ${DUMP_VERSION},\n  "partial": ${document.partial},`);
@@ -48,11 +51,17 @@ function writeValue(output: Output, value: Dumped): void {
   let separator = "";
   output.write("{");
   for (const name of Object.keys(value)) {
-    output.write(`${separator}${quoted(name)}:`);
+    output.write(separator + labelOf(name));
     writeValue(output, value[name]);
     separator = ",";
   }
   output.write("}");
+}
+
+function labelOf(name: string): string {
+  let label = labels.get(name);
+  if (label === undefined) labels.set(name, label = `${quoted(name)}:`);
+  return label;
 }
 
 function writeList(output: Output, items: Iterable<Dumped>): void {

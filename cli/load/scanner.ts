@@ -11,17 +11,13 @@ export const END = -1;
 const WINDOW = 2 ** 18;
 /** Well above the nesting of the deepest spec, and well below what would exhaust the stack. */
 const MAX_DEPTH = 512;
-const LONGEST_WORD = 1000;
 
 const code = (character: string): number => character.charCodeAt(0);
 const [QUOTE, BACKSLASH, SPACE, NEWLINE, RETURN, TAB] = Array.from(`"\\ \n\r\t`, code);
 const [COMMA, COLON, END_OBJECT, END_ARRAY] = Array.from(",:}]", code);
 export const [OBJECT, ARRAY] = Array.from("{[", code);
-const WORD = /^(-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?|true|false|null)$/;
-const IN_WORD = Uint8Array.from(
-  { length: 256 },
-  (_, it) => +/[-+.\w]/.test(String.fromCharCode(it)),
-);
+const [MINUS, PLUS, POINT, ZERO, NINE, SMALL_E, CAPITAL_E] = Array.from("-+.09eE", code);
+const WORDS = ["null", "true", "false"];
 
 export class Scanner {
   /** The offset in the file of the next byte. */
@@ -48,7 +44,8 @@ export class Scanner {
   skip(depth = 0): void {
     const first = this.peek();
     if (first === QUOTE) return this.#skipString();
-    if (first !== OBJECT && first !== ARRAY) return this.#skipWord();
+    if (first === MINUS || first >= ZERO && first <= NINE) return this.#skipNumber();
+    if (first !== OBJECT && first !== ARRAY) return this.#skipWord(first);
     if (depth === MAX_DEPTH) throw this.failure(`values nest more than ${MAX_DEPTH} deep`);
     for (let more = this.enter(); more; more = this.next(first)) {
       if (first === OBJECT) this.skipName();
@@ -112,17 +109,23 @@ export class Scanner {
   }
 
   #byte(): number {
-    const { position } = this;
-    if (position >= this.#end || position < this.#start) {
-      this.#start = position;
-      this.#end = position + readSync(this.#input.fd, this.#window, 0, WINDOW, position);
-      if (this.#end === position) return END;
-    }
-    return this.#window[position - this.#start];
+    const { position } = this, inWindow = position >= this.#start && position < this.#end;
+    return inWindow ? this.#window[position - this.#start] : this.#moveWindow();
+  }
+
+  #moveWindow(): number {
+    this.#start = this.position;
+    this.#end = this.#start + readSync(this.#input.fd, this.#window, 0, WINDOW, this.#start);
+    return this.#end === this.#start ? END : this.#window[0];
   }
 
   #take(byte: number): boolean {
-    if (this.peek() !== byte) return false;
+    return this.peek() === byte && this.#step(byte);
+  }
+
+  /** As `#take`, with no white space before it. */
+  #step(byte: number): boolean {
+    if (this.#byte() !== byte) return false;
     this.position++;
     return true;
   }
@@ -143,14 +146,26 @@ export class Scanner {
     this.position++;
   }
 
-  #skipWord(): void {
+  // number = "-"? ("0" | digits) ("." digits)? (("e" | "E") ("+" | "-")? digits)?
+  #skipNumber(): void {
+    this.#step(MINUS);
+    if (!this.#step(ZERO)) this.#skipDigits();
+    if (this.#step(POINT)) this.#skipDigits();
+    if (!this.#step(SMALL_E) && !this.#step(CAPITAL_E)) return;
+    if (!this.#step(PLUS)) this.#step(MINUS);
+    this.#skipDigits();
+  }
+
+  #skipDigits(): void {
     const start = this.position;
-    let word = "";
-    for (let byte; (byte = this.#byte()) !== END && IN_WORD[byte]; this.position++) {
-      word += String.fromCharCode(byte);
-      if (word.length > LONGEST_WORD) throw this.failure("this number is too long", start);
-    }
-    if (WORD.test(word)) return;
+    for (let byte; (byte = this.#byte()) >= ZERO && byte <= NINE;) this.position++;
+    if (this.position === start) throw this.unexpected("a digit");
+  }
+
+  #skipWord(first: number): void {
+    const start = this.position, word = WORDS.find((it) => code(it) === first) ?? "";
+    for (let i = 0; i < word.length && this.#step(word.charCodeAt(i)); i++);
+    if (word !== "" && this.position === start + word.length) return;
     this.position = start;
     throw this.unexpected("a value");
   }
