@@ -63,7 +63,8 @@ function statusOf(stats: fs.Stats): Status {
 }
 
 function stat(path: string): Status | undefined {
-  const stats = fs.statSync(path, { throwIfNoEntry: false });
+  // Deno takes ten times as long to stat a missing file as to see that it is missing.
+  const stats = fs.existsSync(path) ? fs.statSync(path, { throwIfNoEntry: false }) : undefined;
   return stats && statusOf(stats);
 }
 

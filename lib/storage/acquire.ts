@@ -1,6 +1,6 @@
 // Opens a volume's file and takes its lock, making the file first if need be.
 
-import type { Disk } from "../../ffi/mod.ts";
+import type { Disk, Status } from "../../ffi/mod.ts";
 import { SoilError } from "../base/errors.ts";
 import { createVolume } from "./create.ts";
 import { attempt, causedBy, File, quietly } from "./file.ts";
@@ -17,8 +17,8 @@ export interface Access {
   readonly timeout: number;
 }
 
-/** Returns the file, locked and not empty, under its real path. */
-export function acquire(disk: Disk, name: string, access: Access): File {
+/** Returns the file, locked and not empty, under its real path, and its size. */
+export function acquire(disk: Disk, name: string, access: Access): [file: File, size: number] {
   const path = attempt("open", name, () => disk.resolve(name));
   const create = access.create && !access.readOnly;
   let permissions = DEFAULT_PERMISSIONS;
@@ -31,14 +31,12 @@ export function acquire(disk: Disk, name: string, access: Access): File {
       continue;
     }
     try {
-      const status = file.stat();
-      if (!status.regular) throw notAVolume(path, "it is a folder or a device, not a file");
-      if (status.size === 0 && !create) throw notAVolume(path, "it is empty");
-      const waited = lock(file, access);
+      const waited = lock(file, access), status = examine(file);
       if (status.size === 0) {
+        if (!create) throw notAVolume(path, "it is empty");
         permissions = status.permissions;
         removeEmpty(disk, path, status.inode);
-      } else if (!waited || isNamed(disk, path, status.inode)) return file;
+      } else if (!waited || isNamed(disk, path, status.inode)) return [file, status.size];
     } catch (error) {
       file.close();
       throw error;
@@ -69,6 +67,12 @@ function removeEmpty(disk: Disk, path: string, inode: number): void {
   });
 }
 
+function examine(file: File): Status {
+  const status = file.stat();
+  if (status.regular) return status;
+  throw notAVolume(file.path, "it is a folder or a device, not a file");
+}
+
 /** While we waited for its lock, the file may have been deleted or replaced. */
 function isNamed(disk: Disk, path: string, inode: number): boolean {
   return attempt("examine", path, () => disk.stat(path))?.inode === inode;
@@ -76,9 +80,15 @@ function isNamed(disk: Disk, path: string, inode: number): boolean {
 
 /** Returns whether it had to wait. */
 function lock(file: File, { readOnly, timeout }: Access): boolean {
-  const take = readOnly
-    ? () => file.lock(READERS_LOCK, "shared")
-    : () => file.lock(WRITER_LOCK, "exclusive");
+  const take = () => {
+    try {
+      return readOnly ? file.lock(READERS_LOCK, "shared") : file.lock(WRITER_LOCK, "exclusive");
+    } catch (error) {
+      // The likely cause is that this is no file, which is the clearer thing to say.
+      examine(file);
+      throw error;
+    }
+  };
   if (take()) return false;
   if (poll(take, readOnly ? Math.max(timeout, CHECKPOINT_PATIENCE) : timeout)) return true;
   throw new SoilError(

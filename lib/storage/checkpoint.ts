@@ -5,7 +5,7 @@
 
 import { FIRST_PAGE, TABLE_PAGE, tableEndOf, tablePagesFor, tableSizeFor } from "./format.ts";
 import { PAGE_SIZE } from "./memory.ts";
-import { eachRun, eachRunOf, MAX_RUN, scratch } from "./runs.ts";
+import { eachRun, eachRunOf, scratch } from "./runs.ts";
 import type { Snapshot } from "./snapshot.ts";
 
 /** Gives a run of committed heap pages if they are at hand in memory. */
@@ -32,7 +32,6 @@ export function checkpoint(snapshot: Snapshot, tableAt: number, atHand: PagesAtH
     let bytes = first < TABLE_PAGE ? atHand(first, count) : undefined;
     if (bytes === undefined) snapshot.read(first, bytes = scratch(count));
     volume.write(bytes, at);
-    if (count === MAX_RUN) volume.file.startSync(at, bytes.length);
   };
   const copyTable = (first: number, count: number) =>
     copy(tableAt + (first - TABLE_PAGE) * PAGE_SIZE, first, count);

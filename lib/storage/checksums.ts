@@ -4,11 +4,14 @@
 
 import { crc32 } from "node:zlib";
 import { FAN_OUT, type State, TABLE_PAGE, tablePagesFor } from "./format.ts";
-import { PAGE_SIZE } from "./memory.ts";
 
 const ROOT = 0;
 /** A branch and its leaves. */
 const GROUP = FAN_OUT + 1;
+
+/** Nodes to use again. In V8, the first allocation after a large mapping collects garbage. */
+const spare: Uint32Array[] = [];
+const MAX_SPARE = 32;
 
 /** The last commit. */
 export interface Committed {
@@ -67,6 +70,7 @@ export class Checksums {
 
   /** Drops what was read or changed, to read it from the last commit again. */
   forget(): void {
+    for (const sums of this.#nodes.values()) if (sums && spare.length < MAX_SPARE) spare.push(sums);
     this.#nodes.clear();
     this.#changed.clear();
   }
@@ -87,7 +91,7 @@ export class Checksums {
 
   #load(node: number): Uint32Array | null {
     const { end, root } = this.#committed.state;
-    const sums = new Uint32Array(PAGE_SIZE / 4);
+    const sums = spare.pop()?.fill(0) ?? new Uint32Array(FAN_OUT);
     let expected = root;
     if (node !== ROOT) {
       const [parent, slot] = parentOf(node), above = this.#node(parent);

@@ -60,6 +60,15 @@ export function quietly(step: () => void): void {
   }
 }
 
+/** Runs a step that can be left for later, so that a full disk loses nothing by stopping it. */
+export function unlessFull(step: () => void): void {
+  try {
+    step();
+  } catch (error) {
+    if (!hasCode(error, "no-space")) throw error;
+  }
+}
+
 /** As `attempt`, but always `io`: after a failed sync, nobody knows what the disk holds. */
 export function attemptSync(path: string, call: () => void): void {
   try {

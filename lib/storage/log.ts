@@ -56,6 +56,10 @@ export class Log {
     return this.#tail.at - FIRST_FRAME;
   }
 
+  get pageCount(): number {
+    return this.#index.size;
+  }
+
   has(page: number): boolean {
     return this.#index.has(page);
   }

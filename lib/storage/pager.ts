@@ -4,12 +4,13 @@ import { type Disk, systemDisk } from "../../ffi/mod.ts";
 import { SoilError } from "../base/errors.ts";
 import { acquire, release } from "./acquire.ts";
 import { backUp } from "./create.ts";
-import { hasCode, quietly } from "./file.ts";
+import { quietly, unlessFull } from "./file.ts";
 import { FIRST_PAGE, FORMAT_VERSION, HEAP_START, MAX_END } from "./format.ts";
 import { type Memory, PAGE_SIZE } from "./memory.ts";
 import { detach } from "./region.ts";
 import { eachRun, pageOf, scratch } from "./runs.ts";
 import { Snapshot } from "./snapshot.ts";
+import { VolumeFile } from "./volume-file.ts";
 import { WorkingSet } from "./working-set.ts";
 import { Writer } from "./writer.ts";
 
@@ -75,10 +76,10 @@ export class Pager {
   static open(path: string, options: PagerOptions): Pager {
     const { create, salvage = false, timeout = 0, disk = systemDisk() } = options;
     const readOnly = options.readOnly || salvage;
-    const file = acquire(disk, path, { create, readOnly, timeout });
+    const [file, size] = acquire(disk, path, { create, readOnly, timeout });
     let snapshot;
     try {
-      snapshot = new Snapshot(disk, file, !readOnly, salvage);
+      snapshot = new Snapshot(disk, new VolumeFile(file, size), !readOnly, salvage);
       return new Pager(snapshot, readOnly, options);
     } catch (error) {
       snapshot?.log?.file.close();
@@ -105,7 +106,10 @@ export class Pager {
   resize(end: number): void {
     const writer = this.#writing();
     if (end % PAGE_SIZE !== 0 || end < HEAP_START) throw new RangeError(`Bad heap end: ${end}`);
-    if (end > this.end) writer.makeRoom(end);
+    if (end > this.end) {
+      writer.makeRoom(end);
+      writer.writeAhead(this.#pages);
+    }
     this.#pages.resize(end);
   }
 
@@ -249,6 +253,7 @@ export class Pager {
       writer.removeLog();
     } finally {
       unmap();
+      snapshot.checksums.forget();
       snapshot.log?.file.close();
       release(snapshot.volume.file, this.readOnly);
     }
@@ -299,14 +304,5 @@ export class Pager {
     const message = `${this.path} is unusable, because ${reason}. Its last commit is safe: ` +
       "close it and open it again.";
     this.#pages.close(() => new SoilError("closed", message));
-  }
-}
-
-/** On a full disk the log simply stays, and loses nothing. */
-function unlessFull(checkpoint: () => void): void {
-  try {
-    checkpoint();
-  } catch (error) {
-    if (!hasCode(error, "no-space")) throw error;
   }
 }

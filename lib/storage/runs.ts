@@ -34,3 +34,7 @@ export function scratch(count: number): Uint8Array {
 export function pageOf(run: Uint8Array, index: number): Uint8Array {
   return new Uint8Array(run.buffer, run.byteOffset + index * PAGE_SIZE, PAGE_SIZE);
 }
+
+export function clamp(value: number, low: number, high: number): number {
+  return Math.min(Math.max(value, low), high);
+}

@@ -8,7 +8,7 @@ import { File, hasCode } from "./file.ts";
 import { cutShort, damaged, type State, tableEndOf } from "./format.ts";
 import { Log } from "./log.ts";
 import { PAGE_SIZE } from "./memory.ts";
-import { VolumeFile } from "./volume-file.ts";
+import type { VolumeFile } from "./volume-file.ts";
 
 export class Snapshot {
   readonly disk: Disk;
@@ -25,10 +25,10 @@ export class Snapshot {
   readonly #writable: boolean;
   readonly #salvage: boolean;
 
-  constructor(disk: Disk, file: File, writable: boolean, salvage: boolean) {
+  constructor(disk: Disk, volume: VolumeFile, writable: boolean, salvage: boolean) {
     this.disk = disk;
-    this.volume = new VolumeFile(file);
-    this.logPath = `${file.path}-wal`;
+    this.volume = volume;
+    this.logPath = `${volume.file.path}-wal`;
     this.state = this.volume.header;
     this.highest = this.state.end;
     this.#writable = writable;

@@ -4,6 +4,7 @@ import { type File, quietly } from "./file.ts";
 import { decodeHeader, encodeHeader, type Header, HEADER_COPIES, HEADER_SIZE } from "./format.ts";
 import { headerError, TABLE_PAGE, tableEndOf } from "./format.ts";
 import { PAGE_SIZE } from "./memory.ts";
+import { MAX_RUN } from "./runs.ts";
 
 export class VolumeFile {
   readonly file: File;
@@ -15,10 +16,10 @@ export class VolumeFile {
   /** The place of a copy that is torn or behind, if there is one. */
   #badCopy: number | undefined;
 
-  constructor(file: File) {
+  constructor(file: File, size: number) {
     this.file = file;
     this.header = this.readHeader();
-    this.size = this.blankFrom = file.stat().size;
+    this.size = this.blankFrom = size;
   }
 
   /** Tries twice, because a slow reader could meet a writer in one copy and then in the other. */
@@ -67,9 +68,11 @@ export class VolumeFile {
     bytes.fill(0, Math.max(0, tablePages * PAGE_SIZE - offset));
   }
 
+  /** A full run is likely one of many, so the disk is set to work on it before the sync. */
   write(bytes: Uint8Array, at: number): void {
     this.blankFrom = Math.max(this.blankFrom, at + bytes.length);
     this.file.write(bytes, at);
+    if (bytes.length === MAX_RUN * PAGE_SIZE) this.file.startSync(at, bytes.length);
   }
 
   extend(size: number): void {

@@ -3,6 +3,7 @@
 
 import { HUGE_SIZE } from "../../ffi/mod.ts";
 import { SoilError } from "../base/errors.ts";
+import type { Changes } from "./commit.ts";
 import { quietly } from "./file.ts";
 import { damaged, FIRST_PAGE, HEAP_START } from "./format.ts";
 import { Memory, PAGE_SIZE, type Pages, READABLE, type Window, WRITABLE } from "./memory.ts";
@@ -10,7 +11,6 @@ import { PageFlags, PRIVATE, STALE, VERIFIED } from "./page-flags.ts";
 import { Region, windowOver } from "./region.ts";
 import { pageOf } from "./runs.ts";
 import type { Snapshot } from "./snapshot.ts";
-import type { Changes } from "./writer.ts";
 
 /** Private copies of committed pages are dropped once there are more than this: 192 MiB. */
 const MAX_PRIVATE_PAGES = 49152;

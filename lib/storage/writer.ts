@@ -8,32 +8,22 @@
 // 5. The file changes under a log only after the log is durable.
 // 6. After an I/O error nothing more is written: the disk's state is unknown.
 
-import { crc32 } from "node:zlib";
 import { SoilError } from "../base/errors.ts";
 import { checkpoint, type PagesAtHand, placeTable } from "./checkpoint.ts";
-import { attempt, attemptSync, File, hasCode, quietly } from "./file.ts";
+import { type Changes, commit, writeAhead } from "./commit.ts";
+import { attempt, attemptSync, File, hasCode, quietly, unlessFull } from "./file.ts";
 import { MAX_END, randomSalt, READERS_LOCK, tableEndOf, tableSizeFor } from "./format.ts";
 import { Log } from "./log.ts";
 import { PAGE_SIZE } from "./memory.ts";
-import { eachRun, eachRunOf, MAX_RUN, pageOf, scratch } from "./runs.ts";
+import { clamp } from "./runs.ts";
 import type { Snapshot } from "./snapshot.ts";
 
-/** A checkpoint is due when the log reaches either. They bound the work of opening after a crash. */
-const DUE_COMMITS = 2048, DUE_BYTES = 2 ** 26;
+/** When a checkpoint is due. These bound the work of opening after a crash. */
+const DUE_COMMITS = 2048, MIN_DUE_BYTES = 2 ** 26, MAX_DUE_BYTES = 2 ** 28;
 /** The bounds of the spare room by which the file grows. */
 const MIN_GROWTH = 2 ** 18, MAX_GROWTH = 2 ** 30;
-const BLANK_CHECKSUM = 0xc71c0011;
-
-/** What is to be committed. */
-export interface Changes {
-  readonly end: number;
-  /** Every page from this address on is new, and zero unless it was written. */
-  readonly newFrom: number;
-  /** The written pages below `newFrom`, in order. */
-  changedPages(): ArrayLike<number>;
-  isWritten(page: number): boolean;
-  run(first: number, count: number): Uint8Array;
-}
+/** New pages are written ahead in steps of this size, and at least this far behind the end. */
+const AHEAD_STEP = 2 ** 21;
 
 export class Writer {
   readonly #snapshot: Snapshot;
@@ -43,6 +33,8 @@ export class Writer {
   #failure: Error | undefined;
   /** Whether the log's name is known to be durable. */
   #logNamed = false;
+  /** New pages below this address may be in the file already. */
+  #aheadTo = 0;
 
   constructor(snapshot: Snapshot, durable: boolean, maxSize: number) {
     this.#snapshot = snapshot;
@@ -57,7 +49,10 @@ export class Writer {
 
   get checkpointDue(): boolean {
     const { log } = this.#snapshot;
-    return log !== undefined && (log.commits >= DUE_COMMITS || log.used >= DUE_BYTES);
+    if (log === undefined) return false;
+    // A checkpoint writes whole pages, so it waits until that adds at most half to what was logged.
+    const dueBytes = clamp(2 * log.pageCount * PAGE_SIZE, MIN_DUE_BYTES, MAX_DUE_BYTES);
+    return log.commits >= DUE_COMMITS || log.used >= dueBytes;
   }
 
   assertSound(): void {
@@ -111,6 +106,15 @@ export class Writer {
       if (!hasCode(error, "no-space")) throw error;
       volume.extend(needed);
     }
+  }
+
+  /** Lets the disk work on the older new pages while the program is still making more. */
+  writeAhead(changes: Changes): void {
+    if (this.#aheadTo > changes.end) this.#aheadTo = 0;
+    const from = Math.max(this.#aheadTo, changes.newFrom), to = changes.end - AHEAD_STEP;
+    if (to - from < AHEAD_STEP) return;
+    this.#aheadTo = to;
+    unlessFull(() => this.#guard(() => writeAhead(this.#snapshot, changes, from, to)));
   }
 
   commit(changes: Changes): void {
@@ -168,62 +172,9 @@ export class Writer {
   }
 
   #commit(changes: Changes): void {
-    const snapshot = this.#snapshot, { volume } = snapshot;
-    volume.settle();
-    const log = this.#startLog();
-    const logRun = (first: number, bytes: Uint8Array) => {
-      const base = scratch(bytes.length / PAGE_SIZE);
-      volume.read(first, base);
-      log.add(first, base, bytes);
-    };
-    const logPages = (first: number, count: number) =>
-      logRun(first, this.#sum(changes, first, count));
-
-    log.begin();
-    eachRunOf(changes.changedPages(), logPages);
-    let inPlace = false;
-    for (const [from, to, free] of this.#newRanges(changes)) {
-      inPlace ||= free;
-      const { blankFrom } = volume;
-      eachRun(from / PAGE_SIZE, to / PAGE_SIZE, (first, count) => {
-        if (free) this.#writeInPlace(changes, first, count, blankFrom);
-        else logPages(first, count);
-      });
-    }
-    const root = snapshot.checksums.seal(logRun);
-    if (inPlace) volume.file.sync();
-    log.finish(changes.end, root, this.#durable);
-    snapshot.advance(changes.end, root);
-  }
-
-  /** Splits the new pages into those that invariant 2 protects, and those that are free. */
-  #newRanges({ newFrom, end }: Changes): [from: number, to: number, free: boolean][] {
-    const { highest, volume: { header } } = this.#snapshot;
-    const free = clamp(highest, newFrom, end);
-    const table = clamp(header.tableAt, free, end), past = clamp(tableEndOf(header), free, end);
-    const cuts = [newFrom, free, table, past, end];
-    return [0, 1, 2, 3].filter((i) => cuts[i] < cuts[i + 1])
-      .map((i) => [cuts[i], cuts[i + 1], i % 2 === 1]);
-  }
-
-  #writeInPlace(changes: Changes, first: number, count: number, blankFrom: number): void {
-    const { volume } = this.#snapshot, at = first * PAGE_SIZE;
-    const bytes = this.#sum(changes, first, count);
-    let needed = at < blankFrom;
-    for (let i = 0; i < count && !needed; i++) needed = changes.isWritten(first + i);
-    if (!needed) return;
-    volume.write(bytes, at);
-    if (count === MAX_RUN) volume.file.startSync(at, bytes.length);
-  }
-
-  /** Enters the checksums of a run in the table, and returns its bytes. */
-  #sum(changes: Changes, first: number, count: number): Uint8Array {
-    const snapshot = this.#snapshot, bytes = changes.run(first, count);
-    for (let i = 0; i < count; i++) {
-      const checksum = changes.isWritten(first + i) ? crc32(pageOf(bytes, i)) : BLANK_CHECKSUM;
-      if (!snapshot.checksums.set(first + i, checksum)) throw snapshot.damage(first + i);
-    }
-    return bytes;
+    this.#snapshot.volume.settle();
+    commit(this.#snapshot, this.#startLog(), changes, this.#aheadTo, this.#durable);
+    this.#aheadTo = 0;
   }
 
   #startLog(): Log {
@@ -239,8 +190,4 @@ export class Writer {
     volume.writeHeader({ salt });
     return log;
   }
-}
-
-function clamp(value: number, low: number, high: number): number {
-  return Math.min(Math.max(value, low), high);
 }

@@ -1,0 +1,101 @@
+// Writes one commit: changed pages as diffs in the log, and new pages in place where that is safe.
+
+import { Buffer } from "node:buffer";
+import { crc32 } from "node:zlib";
+import { tableEndOf } from "./format.ts";
+import type { Log } from "./log.ts";
+import { PAGE_SIZE } from "./memory.ts";
+import { clamp, eachRun, eachRunOf, pageOf, scratch } from "./runs.ts";
+import type { Snapshot } from "./snapshot.ts";
+
+/** The CRC of a page of zeros. */
+const BLANK_CHECKSUM = 0xc71c0011;
+
+/** What is to be committed. */
+export interface Changes {
+  readonly end: number;
+  /** Every page from this address on is new, and zero unless it was written. */
+  readonly newFrom: number;
+  /** The written pages below `newFrom`, in order. */
+  changedPages(): ArrayLike<number>;
+  isWritten(page: number): boolean;
+  run(first: number, count: number): Uint8Array;
+}
+
+/** `writeAhead` may have been through the pages below `aheadTo`. */
+export function commit(
+  snapshot: Snapshot,
+  log: Log,
+  changes: Changes,
+  aheadTo: number,
+  durable: boolean,
+): void {
+  const { volume } = snapshot, { blankFrom } = volume;
+  const logRun = (first: number, bytes: Uint8Array) =>
+    log.add(first, stored(snapshot, first, bytes.length / PAGE_SIZE), bytes);
+  let inPlace = false;
+
+  log.begin();
+  eachRunOf(changes.changedPages(), (first, count) => {
+    logRun(first, sum(snapshot, changes, first, count));
+  });
+  eachNewRun(snapshot, changes.newFrom, changes.end, (first, count, free) => {
+    const bytes = sum(snapshot, changes, first, count), at = first * PAGE_SIZE;
+    if (!free) return logRun(first, bytes);
+    inPlace = true;
+    if (at >= blankFrom && !anyWritten(changes, first, count)) return;
+    if (at < aheadTo && Buffer.compare(stored(snapshot, first, count), bytes) === 0) return;
+    volume.write(bytes, at);
+  });
+  const root = snapshot.checksums.seal(logRun);
+  if (inPlace) volume.file.sync();
+  log.finish(changes.end, root, durable);
+  snapshot.advance(changes.end, root);
+}
+
+/** Writes new pages early. Nothing rests on it: the commit writes again whatever differs. */
+export function writeAhead(snapshot: Snapshot, changes: Changes, from: number, to: number): void {
+  snapshot.volume.settle();
+  eachNewRun(snapshot, from, to, (first, count, free) => {
+    if (!free || !anyWritten(changes, first, count)) return;
+    snapshot.volume.write(changes.run(first, count), first * PAGE_SIZE);
+  });
+}
+
+/** A run is `free` if its place in the file is neither in a commit's heap nor in the table. */
+function eachNewRun(
+  { highest, volume: { header } }: Snapshot,
+  from: number,
+  to: number,
+  visit: (first: number, count: number, free: boolean) => void,
+): void {
+  const free = clamp(highest, from, to);
+  const table = clamp(header.tableAt, free, to), past = clamp(tableEndOf(header), free, to);
+  const cuts = [from, free, table, past, to];
+  for (let i = 0; i < 4; i++) {
+    const first = cuts[i] / PAGE_SIZE, last = cuts[i + 1] / PAGE_SIZE;
+    if (first < last) eachRun(first, last, (page, count) => visit(page, count, i % 2 === 1));
+  }
+}
+
+function anyWritten(changes: Changes, first: number, count: number): boolean {
+  for (let i = 0; i < count; i++) if (changes.isWritten(first + i)) return true;
+  return false;
+}
+
+/** What the volume's file holds for a run. */
+function stored({ volume }: Snapshot, first: number, count: number): Uint8Array {
+  const bytes = scratch(count);
+  volume.read(first, bytes);
+  return bytes;
+}
+
+/** Enters the checksums of a run in the table, and returns its bytes. */
+function sum(snapshot: Snapshot, changes: Changes, first: number, count: number): Uint8Array {
+  const bytes = changes.run(first, count);
+  for (let i = 0; i < count; i++) {
+    const checksum = changes.isWritten(first + i) ? crc32(pageOf(bytes, i)) : BLANK_CHECKSUM;
+    if (!snapshot.checksums.set(first + i, checksum)) throw snapshot.damage(first + i);
+  }
+  return bytes;
+}
