@@ -4,9 +4,7 @@
 import { PAGE_SIZE } from "./memory.ts";
 
 export const PAGE_WORDS = PAGE_SIZE / 4;
-/** Words are compared four at a time, which is twice as fast as one by one. */
-const GROUP = 4;
-/** Runs are at least a group apart, so no diff is longer than one run over the whole page. */
+/** A gap saves more than the next run's head takes, so no diff is longer than one run over the whole page. */
 export const MAX_DIFF_WORDS = PAGE_WORDS + 1;
 
 /** Writes at `out[at]` what turns the page at `base[from]` into `page[from]`. Returns its end. */
@@ -17,22 +15,19 @@ export function encodeDiff(
   out: Int32Array,
   at: number,
 ): number {
-  const to = from + PAGE_WORDS;
-  for (let i = from; i < to; i += GROUP) {
-    if (sameGroup(base, page, i)) continue;
-    let start = i;
-    while (page[start] === base[start]) start++;
-    do i += GROUP; while (i < to && !sameGroup(base, page, i));
-    let end = i;
-    while (page[end - 1] === base[end - 1]) end--;
-    out[at++] = start - from | end - start << 16;
-    while (start < end) out[at++] = page[start++];
+  // Words go in pairs, which takes half the branches. `head` is that of the open run, if any.
+  for (let i = from, to = from + PAGE_WORDS, head = -1; i < to; i += 2) {
+    const low = page[i], high = page[i + 1];
+    if ((low ^ base[i] | high ^ base[i + 1]) === 0) {
+      head = -1;
+      continue;
+    }
+    if (head < 0) out[head = at++] = i - from;
+    out[head] += 2 << 16;
+    out[at++] = low;
+    out[at++] = high;
   }
   return at;
-}
-
-function sameGroup(a: Int32Array, b: Int32Array, i: number): boolean {
-  return (a[i] ^ b[i] | a[i + 1] ^ b[i + 1] | a[i + 2] ^ b[i + 2] | a[i + 3] ^ b[i + 3]) === 0;
 }
 
 /** Lays a diff over a page. A malformed one gives a wrong page, which its checksum then rejects. */

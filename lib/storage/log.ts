@@ -37,6 +37,7 @@ export class Log {
   #salt = 0;
   /** The place of each page's last entry. */
   readonly #index = new Map<number, number>();
+  #supersededWords = 0;
   /** The end of the last commit, and of the frames that have followed it. */
   #tail: Cursor = { at: FIRST_FRAME, previous: 0 };
   #next: Cursor = { ...this.#tail };
@@ -56,8 +57,9 @@ export class Log {
     return this.#tail.at - FIRST_FRAME;
   }
 
-  get pageCount(): number {
-    return this.#index.size;
+  /** Whether entries that no longer count have cost as much as a checkpoint would. */
+  get wasteful(): boolean {
+    return this.#supersededWords >= this.#index.size * PAGE_WORDS;
   }
 
   has(page: number): boolean {
@@ -133,6 +135,7 @@ export class Log {
   /** Forgets the commits, which a checkpoint has absorbed. The file is kept to be used again. */
   retire(): void {
     this.#index.clear();
+    this.#supersededWords = 0;
     this.#tail = { at: FIRST_FRAME, previous: 0 };
     this.#durable = FIRST_FRAME;
     this.commits = 0;
@@ -191,6 +194,7 @@ export class Log {
   #accept(): number[] {
     const staged = this.#staged, pages = [];
     for (let i = 0; i < staged.length; i += 2) {
+      this.#supersededWords += (this.#index.get(staged[i]) ?? 0) % PLACE;
       this.#index.set(staged[i], staged[i + 1]);
       pages.push(staged[i]);
     }

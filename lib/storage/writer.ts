@@ -50,9 +50,7 @@ export class Writer {
   get checkpointDue(): boolean {
     const { log } = this.#snapshot;
     if (log === undefined) return false;
-    // A checkpoint writes whole pages, so it waits until that adds at most half to what was logged.
-    const dueBytes = clamp(2 * log.pageCount * PAGE_SIZE, MIN_DUE_BYTES, MAX_DUE_BYTES);
-    return log.commits >= DUE_COMMITS || log.used >= dueBytes;
+    return log.commits >= DUE_COMMITS || log.used >= (log.wasteful ? MIN_DUE_BYTES : MAX_DUE_BYTES);
   }
 
   assertSound(): void {

@@ -14,6 +14,7 @@ import { hastyDisk, intercept } from "../support/sim-disk/intercept.ts";
 import { act, addNote, crashedWith, Note, notesAt, notesIn, testIf } from "./support.ts";
 
 const QUIET = { code: 0, output: "" };
+const UNTIL_KILLED = 600_000;
 const isWindows = process.platform === "win32";
 
 /** Starts an actor, and waits until it has the volume open. */
@@ -58,7 +59,7 @@ testIf(
 );
 
 volumeTest("after a writer is killed, the next open needs no clean-up", async (f) => {
-  const writer = await holder("write", f.path(), 30000);
+  const writer = await holder("write", f.path(), UNTIL_KILLED);
   try {
     assertFails("locked", () => open(f.path()));
   } finally {
@@ -127,7 +128,7 @@ volumeTest("a reader sees one commit while writers grow, compact and close, unti
 
 volumeTest("the log shrinks again once its reader has left, even by being killed", async (f) => {
   using writer = openVolume(f.path(), {}, { disk: hastyDisk() });
-  const note = writer.create(Note), reader = await holder("read", f.path(), 30000);
+  const note = writer.create(Note), reader = await holder("read", f.path(), UNTIL_KILLED);
   const commit = (text) => {
     note.text = text;
     writer.commit();
