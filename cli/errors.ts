@@ -48,6 +48,7 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
     /with was or convert, or drop them with allowLoss$/,
     "with was= or a migration script, or drop them with --allow-loss",
   ],
+  [/import it with volume\.specs\.import$/, "soil specs lists those that it has"],
   [/use keep or force$/, "use --keep SPEC or --force"],
   [
     /open it with readOnly, or wait for it with the timeout option\.$/,

@@ -4,9 +4,5 @@ import process from "node:process";
 import { report } from "./errors.ts";
 import { runProgram } from "./program.ts";
 
-try {
-  await runProgram(process.argv.slice(2));
-} catch (error) {
-  // Not exitCode: a user's script may have left a timer that would go on changing its volume.
-  process.exit(report(error));
-}
+// An exit, not an exit code: a user's script may have left a timer that would go on working.
+runProgram(process.argv.slice(2)).catch((error) => process.exit(report(error)));

@@ -1,6 +1,6 @@
 import { isatty } from "node:tty";
 import { Failure } from "../errors.ts";
-import { print, STDOUT } from "../output.ts";
+import { ClosedPipe, print, STDOUT } from "../output.ts";
 import { Exit, isDotCommand, runDotCommand } from "../repl/commands.ts";
 import { displayed, thrownText } from "../repl/display.ts";
 import { Session } from "../repl/session.ts";
@@ -30,6 +30,7 @@ async function worded<T>(work: () => T): Promise<Awaited<T> | undefined> {
   try {
     return await work();
   } catch (error) {
-    if (!(error instanceof Exit)) throw new Failure(thrownText(error));
+    if (error instanceof Exit || error instanceof ClosedPipe) return undefined;
+    throw new Failure(thrownText(error));
   }
 }

@@ -15,8 +15,9 @@ export async function run(
   if (path === undefined && options.readOnly) {
     throw new Failure("--read-only needs a volume", MISUSED);
   }
-  // Timers that an input has left must not keep the process alive.
-  process.exit(await converse(path, options.readOnly) ? 0 : FAILED);
+  const succeeded = await converse(path, options.readOnly);
+  // Timers that an input has left must not keep the process alive, but what it wrote must get out.
+  process.stdout.write("", () => process.exit(succeeded ? 0 : FAILED));
 }
 
 /** Returns false if piped input had an error. */

@@ -1,7 +1,7 @@
 // How the shell shows a value, and what was thrown.
 
 import { inspect, stripVTControlCharacters } from "node:util";
-import { codeOf, Failure, messageOf } from "../errors.ts";
+import { codeOf, Failure } from "../errors.ts";
 import { printable, printableLines, style } from "../terminal.ts";
 
 const LONGEST_STRING = 2000;
@@ -23,6 +23,6 @@ export function thrownText(thrown: unknown): string {
     return printable(`Uncaught ${inspect(thrown, { breakLength: Infinity })}`);
   }
   const kind = thrown.name === "SoilError" ? `SoilError (${codeOf(thrown)})` : thrown.name;
-  const text = stripVTControlCharacters(`${kind}: ${messageOf(thrown)}`);
+  const text = stripVTControlCharacters(`${kind}: ${thrown.message}`);
   return text.endsWith("^") ? printableLines(text) : printable(text.replace(/\s*\n\s*/g, " "));
 }

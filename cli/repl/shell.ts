@@ -4,7 +4,7 @@ import process from "node:process";
 import { createInterface, type Interface } from "node:readline";
 import { isatty } from "node:tty";
 import { Failure } from "../errors.ts";
-import { print, STDIN, STDOUT, warn } from "../output.ts";
+import { ClosedPipe, print, STDIN, STDOUT, warn, writeAll } from "../output.ts";
 import { errorStyle } from "../terminal.ts";
 import { Exit, isDotCommand, runDotCommand } from "./commands.ts";
 import { complete } from "./complete.ts";
@@ -69,7 +69,7 @@ export class Shell {
       if (isDotCommand(input)) await this.#execute(() => runDotCommand(session, input));
       else if (input.trim() !== "") await this.#evaluate(compile(input));
     } catch (error) {
-      if (error instanceof Exit) return false;
+      if (error instanceof Exit || error instanceof ClosedPipe) return false;
       if (error instanceof Unfinished) this.#gathered = `${input}\n`;
       else this.#report(error);
     }
@@ -81,7 +81,7 @@ export class Shell {
     const [value] = await this.#execute(() => scope.run(compiled)) as [unknown];
     if (value === undefined) return;
     scope.define("_", value);
-    print(displayed(value));
+    writeAll(STDOUT, `${displayed(value)}\n`);
   }
 
   /**

@@ -18,6 +18,8 @@ interface Ports {
 
 /** A block with more ports than this is walked once, or a hub would cost its links squared. */
 const FEW = 16;
+const MANY = 1024;
+const MOST_KEPT = 2 ** 18;
 const NONE: Ports = { byPath: new Map(), byAddress: new Map() };
 
 const withPorts = new WeakMap<Spec, boolean>();
@@ -33,6 +35,7 @@ export function hasPorts(spec: Spec): boolean {
 
 /** Good for as long as nothing in the volume moves. */
 export class PortIndex {
+  #kept = 0;
   readonly #hubs = new Map<number, Ports>();
   readonly #realm: Realm;
   readonly #locate: (id: number) => number;
@@ -77,7 +80,17 @@ export class PortIndex {
       ports.byPath.set(path, port);
       ports.byAddress.set(at, port);
     });
-    if (visited > FEW) this.#hubs.set(holder, ports);
+    if (visited > FEW) this.#keep(holder, ports);
     return ports;
+  }
+
+  /** When too many are kept, it forgets all but the blocks that would be dear to walk again. */
+  #keep(holder: number, ports: Ports): void {
+    if (this.#kept > MOST_KEPT) {
+      for (const [id, { byPath }] of this.#hubs) if (byPath.size < MANY) this.#hubs.delete(id);
+      this.#kept = 0;
+    }
+    this.#hubs.set(holder, ports);
+    this.#kept += FEW + ports.byPath.size;
   }
 }

@@ -2,13 +2,15 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import process from "node:process";
 import { Failure } from "../../cli/errors.ts";
 import { documentOf } from "../../lib/tools.ts";
 import { free, idOf, read, refCount, toObject, type Volume, write } from "../../mod.ts";
 import { forSeeds, type Random } from "../support/fixture.ts";
 import { jsonOf, loadInto } from "./reload.ts";
-import { cliTest, type Place, until } from "./soil.ts";
+import { cliTest, type Place, ROOT, until } from "./soil.ts";
 import { addEverything, Everything, Node } from "./world.ts";
 
 function sample(place: Place) {
@@ -195,3 +197,10 @@ cliTest(
     if (!process.env.SOIL_SEED) assert.equal(outcomes.size, 2);
   },
 );
+
+cliTest("the dump in the manual loads, and is what a dump looks like", (place) => {
+  const manual = readFileSync(join(ROOT, "docs", "cli.md"), "utf8"), volume = place.open();
+  const [, dump] = /```json\n([^`]*)```/.exec(manual)!;
+  loadInto(place, volume, dump);
+  assert.deepEqual(JSON.parse(jsonOf(place, documentOf(volume, {}))), JSON.parse(dump));
+});

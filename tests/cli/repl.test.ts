@@ -112,6 +112,10 @@ cliTest("the dot commands list, import, collect, verify and open", ({ piped, wit
   assert.match(out, new RegExp(expected.map(({ source }) => source).join("[^]*")));
 });
 
+cliTest("the shell ends when its output is closed", ({ bash }) => {
+  assert.deepEqual(bash("soil repl < <(yes 1) | head -1"), { status: 0, out: "1\n", err: "" });
+}, ["bash"]);
+
 cliTest("beside another writer, the shell says so and opens read-only", ({ open, piped }) => {
   const writer = open({}, "a.soil");
   addGraph(writer);
