@@ -4,10 +4,17 @@ export DENO_NO_UPDATE_CHECK := 1
 BIN := $(CURDIR)/node_modules/.bin
 DENO := $(BIN)/deno
 BUN := $(BIN)/bun
-TOOLS := node_modules/.installed
-SOURCES := mod.ts $(shell find cli lib ffi include -type f)
+TOOLS := node_modules/.toolchain
+SOURCES := mod.ts package.json $(shell find cli lib ffi include -type f)
 
-.PHONY: demo test check build bench conformance torture test-windows clean
+# With bytecode, in chunks, the binary parses nothing at its start and loads only one command.
+COMPILE := cli/main.ts --compile --bytecode --format=esm --splitting \
+  --no-compile-autoload-dotenv --no-compile-autoload-bunfig
+TARGETS := linux-x64 linux-aarch64 linux-x64-musl linux-aarch64-musl \
+  darwin-x64 darwin-aarch64 windows-x64 windows-aarch64
+
+.PHONY: demo test check tools build build-deno release package test-install bench conformance \
+  torture test-windows clean
 
 demo: dist/soil
 	dist/soil import-specs demo.soil examples/demo/entity.h
@@ -26,8 +33,23 @@ check: $(TOOLS)
 build: dist/soil
 
 dist/soil: $(TOOLS) $(SOURCES)
-	$(BUN) build --compile --no-compile-autoload-dotenv --no-compile-autoload-bunfig \
-	  cli/main.ts --outfile $@
+	$(BUN) build $(COMPILE) --outfile $@
+
+# Without the second line, Deno would embed all of node_modules.
+build-deno: $(TOOLS)
+	$(DENO) compile --allow-all --no-check --output dist/soil-deno \
+	  --node-modules-dir=none --exclude-unused-npm cli/main.ts
+
+release: $(TOOLS)
+	node scripts/release.js "$(TARGETS)" $(COMPILE)
+
+package: node_modules/.package-lock.json
+	mkdir -p dist
+	npm pack --loglevel=warn --pack-destination dist
+
+test-install: $(TOOLS)
+	node --test --test-reporter=spec tests/install/installs.js
+	$(DENO) publish --dry-run --allow-dirty --quiet
 
 bench: dist/soil
 	$(DENO) run --allow-all bench/main.ts $(ARGS)
@@ -44,6 +66,10 @@ test-windows: $(TOOLS)
 clean:
 	rm -rf dist demo.soil demo.soil-wal
 
-$(TOOLS): package.json package-lock.json
-	npm ci
-	touch $@
+tools: $(TOOLS)
+
+$(TOOLS): node_modules/.package-lock.json scripts/toolchain/package-lock.json
+	node scripts/install-toolchain.js
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --ignore-scripts --include=dev

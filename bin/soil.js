@@ -1,0 +1,52 @@
+#!/usr/bin/env node
+// The npm package's `soil` command. npm starts it under Node, and it hands over to Deno or Bun.
+
+import { spawn } from "node:child_process";
+import { constants, devNull } from "node:os";
+import process from "node:process";
+import { isatty } from "node:tty";
+import { fileURLToPath } from "node:url";
+
+const CLI = new URL("../dist/npm/cli.js", import.meta.url);
+
+/** As in the binary, no .env or bunfig.toml of the current folder is read, and no file is added. */
+const FLAGS = {
+  deno: ["run", "--allow-all", "--quiet", "--no-lock"],
+  bun: ["--no-env-file", "--no-install", `--config=${devNull}`],
+};
+
+function fail(message) {
+  console.error(`error: ${message}`);
+  process.exit(1);
+}
+
+/** A terminal sends these keys' signals to the child itself, and once is enough. */
+function relaySignals(child) {
+  const fromKeys = [0, 1, 2].some(isatty) ? ["SIGINT", "SIGQUIT"] : [];
+  for (const signal of ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"]) {
+    process.on(signal, () => fromKeys.includes(signal) || child.kill(signal));
+  }
+}
+
+function endAlike(code, signal) {
+  if (signal === null) process.exit(code);
+  process.exitCode = 128 + constants.signals[signal]; // For a signal that Node ignores.
+  process.removeAllListeners(signal).kill(process.pid, signal);
+}
+
+/** Starts the first of `runtimes` that is installed. */
+function launch(runtimes) {
+  for (const runtime of runtimes) {
+    const args = [...FLAGS[runtime], fileURLToPath(CLI), ...process.argv.slice(2)];
+    const child = spawn(runtime, args, { stdio: "inherit" }).on("error", () => {});
+    if (child.pid !== undefined) return relaySignals(child.on("exit", endAlike));
+  }
+  const [first] = runtimes;
+  fail(`soil needs ${runtimes.join(" or ")} on the PATH; get it with: npm install -g ${first}`);
+}
+
+const wanted = process.env.SOIL_RUNTIME;
+if (process.versions.deno || process.versions.bun) await import(CLI.href);
+else if (!wanted) launch(Object.keys(FLAGS));
+else if (Object.hasOwn(FLAGS, wanted)) launch([wanted]);
+else fail(`SOIL_RUNTIME is ${JSON.stringify(wanted)}; set it to deno or bun`);
