@@ -25,7 +25,6 @@ function makeProgram(): Command {
   const program = new Command("soil")
     .description(manifest.description)
     .version(manifest.version)
-    .enablePositionalOptions()
     .exitOverride(exit)
     .configureHelp({
       subcommandTerm: (it) => `${it.name()} ${it.usage().replace("[options]", "").trim()}`,

@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
+import { text } from "node:stream/consumers";
 import { Failure } from "../../cli/errors.ts";
 import { documentOf } from "../../lib/tools.ts";
 import { free, idOf, read, refCount, toObject, type Volume, write } from "../../mod.ts";
@@ -111,7 +112,8 @@ cliTest("an interrupted load leaves nothing behind", async (place) => {
     drafts = () => place.files().filter((it) => /^b\./.test(it));
   await until(() => "a draft", () => drafts().length > 0);
   child.kill("SIGINT");
-  assert.deepEqual([(await once(child, "exit"))[0], drafts()], [130, []]);
+  const [said] = await Promise.all([text(child.stderr), once(child, "exit")]);
+  assert.deepEqual([said, drafts()], ["error: interrupted; nothing was loaded\n", []]);
 });
 
 const ODD_VALUES = [
