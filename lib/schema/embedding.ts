@@ -8,7 +8,7 @@ import { hasElements, isNamed, isRecord, type Spec } from "./spec.ts";
 import { withParts, withTraits } from "./types.ts";
 
 /** The specs that `spec` is directly made of. */
-export function partsOf(spec: Spec): Spec[] {
+function partsOf(spec: Spec): Spec[] {
   if (isRecord(spec)) return declarationOf(spec).members.map((member) => member.spec);
   if (!hasElements(spec)) return [];
   return spec.key ? [spec.key, spec.of] : [spec.of];

@@ -74,7 +74,7 @@ export function convert(operand: Value, type: CType): Value {
 }
 
 /** An array as the pointer to its first element. */
-export function decay(operand: Value): Value {
+function decay(operand: Value): Value {
   if (operand.type.kind !== "array") return operand;
   const type: CType = { kind: "pointer", of: operand.type.of, depth: operand.type.depth };
   return { type, value: operand.address, problem: operand.problem };

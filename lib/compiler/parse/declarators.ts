@@ -21,7 +21,7 @@ import {
 } from "./c-types.ts";
 import type { Parser } from "./parser.ts";
 import { QUALIFIERS, qualify } from "./qualifiers.ts";
-import { type Specifiers, specifiers } from "./specifiers.ts";
+import type { Specifiers } from "./specifiers.ts";
 import { traits } from "./traits.ts";
 
 /** One declared thing, with what its specifiers say of it too. */
@@ -55,7 +55,7 @@ export function startsAsm({ cursor }: Parser): boolean {
 
 // specifiers declarator
 export function typeName(parser: Parser): CType {
-  const { type, traits } = declarator(parser, specifiers(parser), "type name");
+  const { type, traits } = declarator(parser, parser.specifiers(), "type name");
   return withTraits(type, traits);
 }
 

@@ -14,7 +14,6 @@ import {
   integerType,
 } from "./c-types.ts";
 import type { Parser } from "./parser.ts";
-import { specifiers } from "./specifiers.ts";
 
 // "enum" attributes tag? (":" specifiers)? ("{" enumerators "}" attributes)?
 export function enumSpecifier(parser: Parser): CType {
@@ -43,7 +42,7 @@ export function enumSpecifier(parser: Parser): CType {
 function fixedType(parser: Parser): IntegerType | undefined {
   if (!parser.cursor.is(":") || !parser.startsType(1)) return undefined;
   const colon = parser.cursor.next();
-  return asInteger(specifiers(parser).type) ?? fail(colon, "an enum's type must be an integer");
+  return asInteger(parser.specifiers().type) ?? fail(colon, "an enum's type must be an integer");
 }
 
 // name attributes ("=" constant)? ("," ...)* ","? "}"

@@ -14,7 +14,7 @@ import { initializer } from "./initializers.ts";
 import { Scope } from "./scope.ts";
 import { type Specifiers, specifiers, startsSpecifiers } from "./specifiers.ts";
 
-/** The state that the functions of this folder share. */
+/** The state that the functions of this folder share, and their way back up the grammar. */
 export class Parser implements Context {
   readonly scope: Scope = new Scope();
   readonly cursor: Cursor;
@@ -37,6 +37,10 @@ export class Parser implements Context {
 
   startsType(ahead: number): boolean {
     return startsSpecifiers(this, ahead);
+  }
+
+  specifiers(): Specifiers {
+    return specifiers(this);
   }
 
   typeName(): CType {

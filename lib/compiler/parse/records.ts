@@ -24,7 +24,7 @@ import {
 } from "./c-types.ts";
 import { declarator, type Declared } from "./declarators.ts";
 import type { Parser } from "./parser.ts";
-import { type Specifiers, specifiers } from "./specifiers.ts";
+import type { Specifiers } from "./specifiers.ts";
 import { traits } from "./traits.ts";
 
 // ("struct" | "union") (attributes | traits)* (tag | tag? "{" member* "}" attributes)
@@ -77,7 +77,7 @@ function memberList(parser: Parser): CMember[] {
     if (cursor.done) cursor.expected("'}'");
     if (parser.skipEmptyDeclaration()) continue;
     const start = cursor.peek();
-    const base = specifiers(parser);
+    const base = parser.specifiers();
     if (cursor.is(";") || cursor.is("}")) members.push(...anonymousMember(parser, base, start));
     else {
       do members.push(member(declarator(parser, base, "member"), base, start)); while (
