@@ -1,15 +1,13 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { cpSync, rmSync, writeFileSync } from "node:fs";
-import { execPath, versions } from "node:process";
-import { fileURLToPath } from "node:url";
+import { join } from "node:path";
 import { volumeTest } from "../support/fixture.ts";
-
-const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+import { ROOT, runFile } from "../support/script.ts";
 
 function run(example, ...args) {
-  const flags = versions.bun ? [] : ["run", "--allow-all"];
-  return execFileSync(execPath, [...flags, inProject(`examples/${example}`), ...args]).toString();
+  const { status, stdout, stderr } = runFile(join(ROOT, "examples", example), args, ROOT);
+  assert.equal(status, 0, stderr);
+  return stdout;
 }
 
 volumeTest("the prime finder goes on from where it stopped", ({ path }) => {
@@ -21,7 +19,7 @@ volumeTest("the prime finder goes on from where it stopped", ({ path }) => {
 });
 
 volumeTest("the word index reads a folder once, and then only what has changed", ({ path }) => {
-  cpSync(inProject("LICENSE"), path("texts/deep/license.txt"), { recursive: true });
+  cpSync(join(ROOT, "LICENSE"), path("texts/deep/license.txt"), { recursive: true });
   writeFileSync(path("texts/note.txt"), "Café software, café softness");
   const ask = (...words) => run("word-index.ts", path(), path("texts"), ...words);
   const first = ask("CAFÉ", "merchant*");
