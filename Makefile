@@ -43,11 +43,14 @@ build-deno: $(TOOLS)
 release: $(TOOLS)
 	node scripts/release.js "$(TARGETS)" $(COMPILE)
 
+# Packed a second time without `prepare`: only git installs need it, and npm warns users of it.
 package: node_modules/.package-lock.json
-	mkdir -p dist
+	mkdir -p dist && rm -rf dist/package dist/soil-*.tgz
 	npm pack --loglevel=warn --pack-destination dist
+	cd dist && tar -xzf soil-*.tgz && cd package && npm pkg delete scripts devDependencies
+	npm pack --silent --pack-destination dist ./dist/package && rm -r dist/package
 
-test-install: $(TOOLS)
+test-install: $(TOOLS) package
 	node --test --test-reporter=spec tests/install/installs.js
 	$(DENO) publish --dry-run --allow-dirty --quiet
 

@@ -2,6 +2,7 @@
 // The npm package's `soil` command. npm starts it under Node, and it hands over to Deno or Bun.
 
 import { spawn } from "node:child_process";
+import { existsSync } from "node:fs";
 import { constants, devNull } from "node:os";
 import process from "node:process";
 import { isatty } from "node:tty";
@@ -44,6 +45,8 @@ function launch(runtimes) {
   const [first] = runtimes;
   fail(`soil needs ${runtimes.join(" or ")} on the PATH; get it with: npm install -g ${first}`);
 }
+
+if (!existsSync(CLI)) fail("soil was not built; install it again, and let npm run its scripts");
 
 const wanted = process.env.SOIL_RUNTIME;
 if (process.versions.deno || process.versions.bun) await import(CLI.href);

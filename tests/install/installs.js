@@ -1,0 +1,162 @@
+// Installs the package as users do. `make test-install` runs this under Node, on a fresh tarball.
+
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { existsSync, readFileSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { consumer, Project, repository, ROOT, TOOLS } from "./project.js";
+
+const textOf = (path) => readFileSync(join(ROOT, path), "utf8");
+const { version } = JSON.parse(textOf("package.json"));
+const pins = JSON.parse(textOf("scripts/toolchain/package.json")).dependencies;
+
+const RUN = { deno: "deno run --allow-ffi --allow-read --allow-write", bun: "bun" };
+const LAUNCHER = [process.execPath, "node_modules/.bin/soil"];
+const WITH_GIT = { skip: !existsSync(join(ROOT, ".git")) && "this needs a git checkout" };
+
+const app = await consumer("tarball", join(ROOT, "dist", `soil-${version}.tgz`));
+const copy = WITH_GIT.skip ? undefined : await repository();
+
+async function assertWorks(project) {
+  assert.deepEqual(project.list("node_modules"), ["acorn", "commander", "soil"]);
+  assert.equal(
+    project.read("node_modules/soil/include/soil_spec.h"),
+    textOf("include/soil_spec.h"),
+  );
+  let visits = 0;
+  for (const [SOIL_RUNTIME, run] of Object.entries(RUN)) {
+    assert.equal(await project.ok(`${run} visit.ts`), `Ada ${++visits}\n`);
+    assert.equal(await project.ok("npx soil run visit.ts", { SOIL_RUNTIME }), `Ada ${++visits}\n`);
+    const dump = await project.ok("npx soil dump game.soil", { SOIL_RUNTIME });
+    assert.match(dump, new RegExp(`Ada[^]*visits\\W+${visits}\\b`));
+  }
+}
+
+test("the tarball installs without a warning, and works under Deno, Bun and npx", async () => {
+  assert.equal(app.warnings, "");
+  await assertWorks(app);
+});
+
+test("a git URL installs and works, and fetches none of the toolchain", WITH_GIT, async () => {
+  const cache = `--cache=${new Project("cache").folder}`;
+  const project = await consumer("git", `git+${pathToFileURL(copy.folder)}`, cache);
+  await assertWorks(project);
+  assert.equal(project.read("node_modules/soil/dist/npm/mod.d.ts"), declarations());
+  const fetched = (await project.ok(["npm", "cache", "ls", cache])).match(/[^/]+\.tgz$/gm);
+  assert.ok(fetched.some((name) => name.startsWith("commander-")));
+  assert.deepEqual(fetched.filter((name) => /^(deno|bun|lmdb|fast-check)-/.test(name)), []);
+});
+
+test("npm ci in a checkout is quiet, and gives the pinned Deno and Bun", WITH_GIT, async () => {
+  const { status, err } = await copy.run("npm ci --prefer-offline");
+  assert.deepEqual({ status, err }, { status: 0, err: "" });
+  for (const runtime of Object.keys(RUN)) {
+    assert.ok((await copy.ok(`node_modules/.bin/${runtime} --version`)).includes(pins[runtime]));
+  }
+});
+
+function declarations() {
+  return app.read("node_modules/soil/dist/npm/mod.d.ts");
+}
+
+test("strict type checks infer a field's type, and refuse a wrong one", async () => {
+  app.write("point.h", "typedef struct { float x; } Point;");
+  app.write("point.ts", await app.ok("npx soil types point.h"));
+  await app.ok("deno check types.ts visit.ts point.ts");
+  await app.ok(
+    "tsc --strict --target es2022 --module nodenext --allowImportingTsExtensions " +
+      "--declaration --emitDeclarationOnly --outDir out types.ts visit.ts point.ts",
+  );
+});
+
+test("the declarations hold no `any`, and nothing internal", () => {
+  const code = declarations().replaceAll(/\/\*.*?\*\//gs, "");
+  assert.match(code, /declare class Volume/);
+  assert.doesNotMatch(code, /\bany\b(?!\()|\bRuntime\b|^import /m);
+  assert.doesNotMatch(declarations(), /@internal/);
+});
+
+test("what mod.ts exports can be imported, and nothing else", async () => {
+  const names = (from) => `console.log(Object.keys(await import(${JSON.stringify(from)})).sort())`;
+  app.write("names.js", names("soil"));
+  app.write("source.js", names(join(ROOT, "mod.ts")));
+  app.write("deep.js", 'import "soil/dist/npm/cli.js";');
+  assert.equal(await app.ok("bun names.js"), await app.ok("bun source.js"));
+  for (const run of Object.values(RUN)) {
+    assert.match((await app.run(`${run} deep.js`)).err, /not defined by "exports"|Cannot find/);
+  }
+});
+
+test("importing it under Node gives one sentence", async () => {
+  app.write("node.js", 'import { open } from "soil";');
+  const { status, err } = await app.run("node node.js");
+  assert.equal(status, 1);
+  assert.match(err, /Soil .* with Deno or Bun, not Node\./);
+  assert.doesNotMatch(err, /^\s+at /m);
+});
+
+test("the launcher takes the runtime that there is, or says how to get one", async () => {
+  const only = new Project("path"), PATH = only.folder;
+  const command = [...LAUNCHER, "run", "which.js"];
+  app.write("which.js", 'console.log(process.versions.bun ? "bun" : "deno")');
+  const { status, err } = await app.run(command, { PATH });
+  assert.equal(status, 1);
+  assert.match(err, /^error: soil needs deno or bun .* npm install -g deno\n$/);
+  for (const runtime of ["bun", "deno"]) {
+    symlinkSync(join(TOOLS, runtime), only.path(runtime));
+    assert.equal(await app.ok(command, { PATH }), `${runtime}\n`);
+  }
+  assert.match((await app.run(command, { SOIL_RUNTIME: "node" })).err, /set it to deno or bun/);
+});
+
+for (const [runtime, direct] of [["deno", "deno run -A npm:soil"], ["bun", "bun --bun soil"]]) {
+  const settings = { SOIL_RUNTIME: runtime };
+  const soil = (...args) => app.run([...LAUNCHER, ...args], settings);
+
+  test(`${runtime} runs the command without Node`, async () => {
+    assert.equal(await app.ok(`${direct} --version`, { PATH: TOOLS }), `${version}\n`);
+  });
+
+  test(`the launcher passes on input, arguments and exit codes under ${runtime}`, async () => {
+    app.write(".env", "LEAKED=yes");
+    app.write(
+      "exit.js",
+      "console.log(process.argv.slice(2) + process.env.LEAKED); process.exit(7)",
+    );
+    assert.deepEqual(
+      await soil("run", "exit.js", "a b", "--version"),
+      { status: 7, out: "a b,--versionundefined\n", err: "" },
+    );
+    const input = 'import data from "./package.json" with { type: "json" }\ndata.type\n';
+    assert.match(await app.ok([...LAUNCHER, "shell.soil"], { ...settings, input }), /module/);
+  });
+
+  test(`the launcher passes on signals, both ways, under ${runtime}`, async () => {
+    app.write(
+      "wait.js",
+      'process.on("SIGINT", () => process.exit(5)); setTimeout(() => {}, 6e4); console.log("ready")',
+    );
+    for (const [signal, end] of [["SIGINT", [5, null]], ["SIGTERM", [null, "SIGTERM"]]]) {
+      const child = app.start([...LAUNCHER, "run", "wait.js"], settings);
+      await once(child.stdout, "data");
+      child.kill(signal);
+      assert.deepEqual(await once(child, "close"), end);
+    }
+  });
+
+  test(`a module's specs and a script's errors reach the command under ${runtime}`, async () => {
+    assert.match((await soil("import-specs", `${runtime}.soil`, "specs.ts")).out, /added +Player/);
+    app.write("bad.ts", 'import { t } from "soil";\n\nt.chars(-1);');
+    assert.match((await soil("run", "bad.ts")).err, /^error: SoilError: .*\n.*bad\.ts:3:\d+\n$/);
+  });
+}
+
+test("the manifests agree on the version, and no lock file names a registry", () => {
+  assert.equal(JSON.parse(textOf("deno.json")).version, version);
+  for (const lock of ["package-lock.json", "scripts/toolchain/package-lock.json"]) {
+    assert.doesNotMatch(textOf(lock), /"resolved"/);
+  }
+});
