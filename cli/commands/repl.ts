@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import process from "node:process";
 import manifest from "../../package.json" with { type: "json" };
 import { FAILED, Failure, MISUSED } from "../errors.ts";
@@ -18,8 +17,7 @@ export async function run(
   }
   const succeeded = await converse(path, options.readOnly);
   // Timers that an input has left must not keep the process alive, but what it wrote must get out.
-  if (process.stdout.writableNeedDrain) await once(process.stdout, "drain");
-  process.exit(succeeded ? 0 : FAILED);
+  process.stdout.end(() => process.exit(succeeded ? 0 : FAILED));
 }
 
 /** Returns false if piped input had an error. */

@@ -10,6 +10,7 @@ import { Exit, isDotCommand, runDotCommand } from "./commands.ts";
 import { complete } from "./complete.ts";
 import { displayed, thrownText } from "./display.ts";
 import { HISTORY_SIZE, loadHistory, remember } from "./history.ts";
+import { Keyboard } from "./keyboard.ts";
 import type { Session } from "./session.ts";
 import { compile, type Compiled, Unfinished } from "./syntax.ts";
 
@@ -22,6 +23,7 @@ export class Shell {
   /** Gives up on the input that is being awaited. */
   #abandon: ((reason: Failure) => void) | undefined;
   #closed = false;
+  readonly #keyboard = this.interactive ? new Keyboard() : undefined;
   readonly #session: Session;
   readonly #lines: Interface;
 
@@ -34,11 +36,12 @@ export class Shell {
       historySize: HISTORY_SIZE,
     };
     this.#lines = createInterface({
-      input: process.stdin,
+      input: this.#keyboard ?? process.stdin,
       terminal: this.interactive,
       crlfDelay: Infinity,
       ...editing,
     });
+    this.#lines.on("line", () => this.#keyboard?.hold());
     this.#lines.on("SIGINT", () => this.#interrupt()).on("close", () => this.#closed = true);
   }
 
@@ -54,6 +57,7 @@ export class Shell {
       if (this.interactive) remember(line);
       if (!await this.#take(line)) return this.#lines.close();
       this.#prompt();
+      this.#keyboard?.release();
     }
     if (this.interactive) print("");
     else if (this.#gathered !== "") {
@@ -102,7 +106,7 @@ export class Shell {
   }
 
   #setRaw(raw: boolean): void {
-    if (this.interactive && !this.#closed) process.stdin.setRawMode(raw);
+    if (!this.#closed) this.#keyboard?.setRawMode(raw);
   }
 
   #interrupt(): void {

@@ -2,7 +2,8 @@
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { cliTest, COMMAND, type Place, shellWords, until } from "./soil.ts";
+import { join } from "node:path";
+import { cliTest, COMMAND, type Place, ROOT, shellWords, until } from "./soil.ts";
 import { addGraph } from "./world.ts";
 
 class Terminal {
@@ -58,6 +59,11 @@ cliTest(
     await terminal.expect(".blocks N", ["Tab"], /\.blocks Node/);
     await terminal.expect("", ["C-c"], /Node\^C\nsoil>/);
 
+    await terminal.expect(
+      "[1,\r\t2].length\r3 + 4\r",
+      [],
+      /soil> \[1,\n \.\.\.>\s+2\]\.length\n2\nsoil> 3 \+ 4\n7\nsoil>/,
+    );
     await terminal.expect("[1,", ["Enter"], /\.\.\.>/);
     await terminal.expect("", ["C-c"], /\^C\nsoil>/);
     await terminal.expect(`toc.clear(), console.log("waiting"), await new Promise(() => {})`, [
@@ -80,6 +86,21 @@ cliTest("Ctrl-C ends a loop that never would, and keeps none of its changes", as
   await terminal.expect(`toc.clear(); console.log("looping"); for (;;) {}`, ["Enter"], /\nlooping/);
   await terminal.expect("", ["C-c"], /exit 130/);
   assert.equal(place.within("a.soil", (volume) => volume.toc.size), 1);
+}, ["tmux"]);
+
+cliTest("a progress bar appears on a terminal, and is wiped at the end", async (place) => {
+  place.write(
+    "slow.ts",
+    `import { withProgress } from ${JSON.stringify(join(ROOT, "cli", "progress.ts"))};
+    import { readSync } from "node:fs";
+    withProgress("Working", (onProgress) => {
+      for (const end = performance.now() + 400; performance.now() < end;) onProgress(1, 2);
+      readSync(0, new Uint8Array(9));
+    });`,
+  );
+  using terminal = new Terminal(place, "stty -echo; soil run slow.ts");
+  await terminal.expect("", [], /^Working \[#{15}-{15}\] 50%/);
+  await terminal.expect("", ["Enter"], /^exit 0/);
 }, ["tmux"]);
 
 cliTest("zsh completes commands, flags and their choices", async (place) => {
