@@ -19,9 +19,9 @@ const TOC_SPEC = t.map(t.string(), t.ref());
 const RAW_SPEC = t.opaque("raw", 1, 1);
 
 export class Runtime implements Realm {
-  readonly heap: Heap;
-  readonly catalog: Catalog;
-  readonly effects: Effects;
+  declare readonly heap: Heap;
+  declare readonly catalog: Catalog;
+  declare readonly effects: Effects;
   readonly ownership: Ownership;
   /** The blocks that `borrow` has lent out, innermost last. */
   readonly lent: number[] = [];

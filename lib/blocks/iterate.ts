@@ -12,10 +12,15 @@ import type { Runtime } from "../runtime.ts";
 import { tagFrom } from "./lookup.ts";
 
 export function byId(runtime: Runtime, id: number): Handle | undefined {
-  runtime.assertOpen();
-  if (typeof id !== "number") throw new SoilError("type", `an id is a number, not ${describe(id)}`);
-  const { table } = runtime.heap, at = id > 0 && Number.isInteger(id) ? table.find(id) : 0;
+  if (runtime.closed || !(Number.isInteger(id) && id > 0)) return noBlock(runtime, id);
+  const { table } = runtime.heap, at = table.find(id);
   return at === 0 ? undefined : runtime.kindOfTag(table.foundTag).handle(id, at);
+}
+
+function noBlock(runtime: Runtime, id: unknown): undefined {
+  runtime.assertOpen();
+  if (typeof id === "number") return undefined;
+  throw new SoilError("type", `an id is a number, not ${describe(id)}`);
 }
 
 export function blocks(runtime: Runtime, spec: unknown): IterableIterator<Handle> {

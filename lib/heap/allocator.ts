@@ -34,6 +34,7 @@ import { FIRST_CHUNK, ROOT, saveCounter } from "./root.ts";
 
 /** A free chunk ends in its size, so that the next one can find its start. */
 export const FOOTER = 4;
+const UNIT_ALIGNED = alignmentFlags(UNIT);
 const GROWTH_STEP = 64 * 1024;
 
 const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
@@ -67,6 +68,16 @@ export class Allocator {
 
   /** Returns `prefix + size` zeroed bytes, of which those after the prefix are aligned. */
   allocate(size: number, align = UNIT, prefix = 0, tag = 0): number {
+    const payload = prefix + size, need = chunkSizeFor(payload), chunk = this.top;
+    const isFresh = size <= PAGE_SIZE && align === UNIT && this.freeBytes < need &&
+      chunk === this.#untouched && chunk + need <= this.#end;
+    if (!isFresh) return this.#allocateAny(size, align, prefix, tag);
+    writeChunk(this.#memory, chunk, need, UNIT_ALIGNED, need - CHUNK_HEADER - payload, tag);
+    this.top = this.#untouched = chunk + need;
+    return chunk + CHUNK_HEADER;
+  }
+
+  #allocateAny(size: number, align: number, prefix: number, tag: number): number {
     if (size > MAX_BLOCK_SIZE) throw tooLarge(size);
     const payload = prefix + size, need = chunkSizeFor(payload), lead = CHUNK_HEADER + prefix;
     const found = this.freeBytes < need ? 0 : this.#findFree(need, align, lead);

@@ -25,11 +25,11 @@ export const RAW_TAG = 1;
 export const TOC_ID = 0;
 
 export class Heap {
-  readonly pager: Pager;
-  readonly memory: Memory;
-  readonly allocator: Allocator;
-  readonly table: BlockTable;
-  readonly rings: Rings;
+  declare readonly pager: Pager;
+  declare readonly memory: Memory;
+  declare readonly allocator: Allocator;
+  declare readonly table: BlockTable;
+  declare readonly rings: Rings;
   /** Goes up whenever a value moves or dies. An address is good for as long as it stands. */
   epoch = 0;
   /** Never goes down, not even by a rollback. */

@@ -3,6 +3,7 @@
 
 import { ADDRESS_SIZE, getU48, IN_WINDOW, type Memory, setU48 } from "../storage/memory.ts";
 import { type Allocator, brokenHeap } from "./allocator.ts";
+import { UNIT } from "./chunk.ts";
 import { ROOT } from "./root.ts";
 
 export const FANOUT = 256;
@@ -24,6 +25,10 @@ export const NODE_SIZE = ENTRIES + FANOUT * ENTRY_SIZE;
 /** The ids that a node at each level covers; leaves are at level 1. */
 const SPANS = Array.from({ length: MAX_HEIGHT + 1 }, (_, level) => FANOUT ** level);
 
+/** The cache of leaves starts after this many lookups, and covers this much. */
+const CACHE_AFTER = 64, CACHED_IDS = 2 ** 29, CACHED_SPAN = 2 ** 31 * UNIT;
+const NO_LEAVES = new Int32Array(0);
+
 const entryOf = (node: number, id: number, level: number): number =>
   node + ENTRIES + (id / SPANS[level - 1] & (FANOUT - 1)) * ENTRY_SIZE;
 const startOf = (id: number, level: number): number => id - id % SPANS[level];
@@ -38,6 +43,9 @@ export class BlockTable {
   /** The leaf that was last prepared, where the next id most likely goes, and its first id. */
   #tail = 0;
   #tailStart = -FANOUT;
+  /** The leaves that have been looked up, in units, by their first id. It spares the way down. */
+  #leaves = NO_LEAVES;
+  #misses = 0;
   readonly #memory: Memory;
   readonly #allocator: Allocator;
   readonly #path: string;
@@ -54,18 +62,28 @@ export class BlockTable {
     if (this.#height > MAX_HEIGHT) throw this.#broken(ROOT.table);
     this.#span = this.#height === 0 ? 0 : SPANS[this.#height];
     this.#tailStart = -FANOUT;
+    this.#leaves = NO_LEAVES;
+    this.#misses = 0;
   }
 
   /** The leaf that covers an id, or 0. */
   leafOf(id: number): number {
-    if (id >= this.#span) return 0;
-    if (this.#height > 4) return this.#nodeOf(id, 1);
-    let node = this.#root;
-    for (let shift = (this.#height - 1) * FANOUT_BITS; shift > 0; shift -= FANOUT_BITS) {
-      node = this.#memory.u48(node + ENTRIES + (id >>> shift & (FANOUT - 1)) * ENTRY_SIZE);
-      if (node === 0) break;
+    const leaves = this.#leaves,
+      leaf = id < leaves.length * FANOUT ? leaves[id >>> FANOUT_BITS] : 0;
+    return leaf !== 0 ? leaf * UNIT : this.#descend(id);
+  }
+
+  #descend(id: number): number {
+    const leaf = id < this.#span ? this.#nodeOf(id, 1) : 0, index = id / FANOUT | 0;
+    if (leaf === 0 || id >= CACHED_IDS || leaf >= CACHED_SPAN || leaf % UNIT !== 0) return leaf;
+    if (index >= this.#leaves.length) {
+      if (++this.#misses < CACHE_AFTER) return leaf;
+      const leaves = new Int32Array(2 * index + 1);
+      leaves.set(this.#leaves);
+      this.#leaves = leaves;
     }
-    return node;
+    this.#leaves[index] = leaf / UNIT;
+    return leaf;
   }
 
   /** The address of a block, or 0. */
@@ -103,6 +121,7 @@ export class BlockTable {
       if (this.#count(node, -1) > 0 || level === this.#height) return;
       if (level === 1 && startOf(id, 1) === startOf(nextId, 1)) return;
       this.#allocator.release(node);
+      if (id < this.#leaves.length * FANOUT) this.#leaves[id >>> FANOUT_BITS] = 0;
       this.#tailStart = -FANOUT;
     }
   }

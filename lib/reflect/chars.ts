@@ -9,10 +9,12 @@ import { undumpBytes } from "./bytes.ts";
 import type { Dumped, Realm } from "./kind.ts";
 import { Leaf } from "./leaf.ts";
 import { misfit, wrongType } from "./misfit.ts";
-import { compareText, readUtf8, SHORT, utf8Length, writeUtf8 } from "./utf8.ts";
+import { compareText, readUtf8, utf8Length, writeUtf8 } from "./utf8.ts";
 
 /** Text; or, if a raw write left more than that, the bytes up to the last that is not zero. */
 type Chars = string | Uint8Array;
+
+const SMALL_FIELD = 128;
 
 export class CharsKind extends Leaf<Chars> {
   /** The most bytes of text. */
@@ -44,22 +46,28 @@ export class CharsKind extends Leaf<Chars> {
   }
 
   put(at: number, staged: Chars): void {
+    if (typeof staged === "string" && this.#putAscii(at, staged)) return;
     this.memory.zero(at, this.size);
-    if (typeof staged !== "string") this.memory.store(at, staged);
-    else if (!this.#putAscii(at, staged)) writeUtf8(this.memory, at, staged, utf8Length(staged));
+    if (typeof staged === "string") writeUtf8(this.memory, at, staged, utf8Length(staged));
+    else this.memory.store(at, staged);
   }
 
-  /** If it gives up, what it has written is no longer than the text's UTF-8. */
+  /** Writes a short field a word at a time, zeros and all. If it gives up, the bytes are rubbish. */
   #putAscii(at: number, text: string): boolean {
-    if (text.length === 0) return true;
-    if (text.length > SHORT) return false;
-    const view = this.memory.writing(at, text.length), start = at & IN_WINDOW;
-    let all = 0;
-    for (let i = 0; i < text.length; i++) {
+    const { size } = this, { length } = text;
+    if (size > SMALL_FIELD || size % 4 !== 0 || size === 0) return false;
+    const view = this.memory.writing(at, size), start = at & IN_WINDOW;
+    let all = 0, done = 0;
+    for (let i = 0, word = 0; i < length; i++) {
       const code = text.charCodeAt(i);
-      view.setUint8(start + i, code);
       all |= code;
+      word |= code << (i << 3);
+      if ((i & 3) !== 3 && i + 1 < length) continue;
+      view.setInt32(start + done, word, true);
+      done += 4;
+      word = 0;
     }
+    for (; done < size; done += 4) view.setInt32(start + done, 0);
     return all < 0x80;
   }
 

@@ -87,7 +87,7 @@ export type Dumped =
   | Iterable<Dumped>
   | { readonly [name: string]: Dumped };
 
-/** Source text for a struct's accessors, over the variables `memory`, `at` and `value`. */
+/** Source text for a struct's accessors, over the variables `view`, `offset` and `value`. */
 export interface Inlined {
   readonly read: string;
   /** True of most values that `accept` takes, and of no other. */
@@ -109,11 +109,12 @@ export const isIndirect: KindFilter = (kind) => kind.indirect;
 export const isAnyKind: KindFilter = () => true;
 
 export abstract class Kind<Staged = unknown> {
-  readonly realm: Realm;
-  readonly heap: Heap;
-  readonly memory: Memory;
-  readonly effects: Effects;
-  readonly spec: Spec;
+  // These are only declared, so that they are written once and a runtime can take them as constant.
+  declare readonly realm: Realm;
+  declare readonly heap: Heap;
+  declare readonly memory: Memory;
+  declare readonly effects: Effects;
+  declare readonly spec: Spec;
   size: number;
   /** It has a ref or a port in it, at some depth. */
   linked = false;

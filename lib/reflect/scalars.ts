@@ -4,7 +4,6 @@ import { hashBigInt, hashNumber } from "../base/hashing.ts";
 import { describe, quoteName } from "../base/quote.ts";
 import { initialValue, numberBounds } from "../schema/mod.ts";
 import type { Spec } from "../schema/spec.ts";
-import { IN_WINDOW } from "../storage/memory.ts";
 import { type Bits, type Cell, makeCell, NUMBER_NAMES, type NumberKind } from "./cell.ts";
 import type { Dumped, Inlined, Realm } from "./kind.ts";
 import { Leaf } from "./leaf.ts";
@@ -116,12 +115,12 @@ export abstract class Scalar extends Leaf<Numeric> {
   /** Source for a whole cell that holds `value` as it is, within the bounds given. */
   protected source(test: string, min: Numeric, max: Numeric): Inlined | undefined {
     if (this.bits) return undefined;
-    const name = NUMBER_NAMES[this.storage], offset = `at & ${IN_WINDOW}`;
+    const name = NUMBER_NAMES[this.storage];
     return {
-      read: `memory.reading(at, ${this.size}).get${name}(${offset}, true)`,
+      read: `view.get${name}(offset, true)`,
       fits: `${test} && value >= ${min} && value <= ${max}`,
       staged: STAGED[this.storage] ?? "value + 0",
-      write: `memory.writing(at, ${this.size}).set${name}(${offset}, value, true)`,
+      write: `view.set${name}(offset, value, true)`,
     };
   }
 }

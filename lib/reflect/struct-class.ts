@@ -1,5 +1,6 @@
 // Generates the class of a struct's handles.
 
+import { barrierSource, READABLE, WRITABLE } from "../storage/memory.ts";
 import { DISPLAY } from "./display.ts";
 import { type Accessor, generate, literal } from "./generated.ts";
 import { gone, isUsable, resolve } from "./handle.ts";
@@ -29,32 +30,40 @@ function successor(handle: Handle): Record<string | symbol, unknown> & Handle {
   return kind.handle(handle[ID], at, handle[PARENT], handle[STEP]) as never;
 }
 
+const VIEW = ", { memory } = kind, { view } = memory";
 const IS_CURRENT = "(this.#epoch === this.#kind.heap.epoch || follow(this))";
 
-function accessorSource({ name, kind, offset }: Accessor, i: number): string {
-  const inlined = kind.inlined?.(), key = literal(name), field = `kind.fields[${i}]`;
-  const place = `const kind = this.#kind, memory = kind.memory, at = this.#at + ${offset};`;
-  const changed = "if (kind.effects.awake) kind.effects.changed(this.#id); return;";
+// A runtime inlines only so much code into its caller's loop, so each accessor does the common case
+// with no call at all, and leaves every other to one function.
+
+function getterSource({ name, kind, offset }: Accessor, i: number): string {
+  const inlined = kind.inlined?.();
+  const [test, read] = inlined
+    ? [`&& ${barrierSource("offset", kind.size, READABLE)}`, inlined.read]
+    : ["", `kind.fields[${i}].kind.get(offset, this, kind.fields[${i}])`];
+  return `get [${literal(name)}]() {
+    const kind = this.#kind, offset = this.#at + ${offset} ${inlined ? VIEW : ""};
+    return this.#epoch === kind.heap.epoch ${test} ? ${read} : getField(this, ${i});
+  }`;
+}
+
+function setterSource({ name, kind, offset }: Accessor, i: number): string {
+  const inlined = kind.inlined?.(), key = literal(name);
   const quick = inlined
-    ? `if (${inlined.fits}) { ${inlined.write}; ${changed} }`
-    : kind.trySet
-    ? `if (${field}.kind.trySet(at, value, this.#id)) { ${changed} }`
-    : "";
-  return `
-    get [${key}]() {
-      if (!${IS_CURRENT}) return successor(this)[${key}];
-      ${place}
-      return ${inlined?.read ?? `${field}.kind.get(at, this, ${field})`};
-    }
-    set [${key}](value) {
-      if (${IS_CURRENT}) { ${place} ${quick} }
-      setField(this, ${key}, value);
-    }`;
+    ? `${
+      barrierSource("offset", kind.size, WRITABLE)
+    } && ${inlined.fits} && (${inlined.write}, true)`
+    : `kind.fields[${i}].kind.trySet?.(offset, value, this.#id)`;
+  return `set [${key}](value) {
+    const kind = this.#kind, offset = this.#at + ${offset} ${inlined ? VIEW : ""};
+    if (!(this.#epoch === kind.heap.epoch && ${quick})) setField(this, ${key}, value);
+    else if (kind.effects.awake) kind.effects.changed(this.#id);
+  }`;
 }
 
 function classSource(fields: readonly Accessor[]): string {
   return `
-    let follow, isCurrent;
+    let follow, getField, isCurrent;
     class Struct {
       #kind; #id; #at; #epoch; #parent; #step;
       constructor(kind, id, at, parent, step) {
@@ -69,6 +78,12 @@ function classSource(fields: readonly Accessor[]): string {
           handle.#epoch = kind.heap.epoch;
           return true;
         };
+        getField = (handle, index) => {
+          const kind = handle.#kind, field = kind.fields[index];
+          const isHere = handle.#epoch === kind.heap.epoch || follow(handle);
+          if (!isHere) return successor(handle)[field.name];
+          return field.kind.get(handle.#at + field.offset, handle, field);
+        };
         isCurrent = (handle) => handle[KIND] === handle.#kind;
       }
       get [REALM]() { return this.#kind.realm; }
@@ -77,7 +92,7 @@ function classSource(fields: readonly Accessor[]): string {
       get [KIND]() { return ${IS_CURRENT} ? this.#kind : successor(this)[KIND]; }
       get [PARENT]() { return this.#parent; }
       get [STEP]() { return this.#step; }
-      ${fields.map(accessorSource).join("")}
+      ${fields.map((field, i) => getterSource(field, i) + setterSource(field, i)).join("")}
     }
     const make = (kind, id, at, parent, step) => new Struct(kind, id, at, parent, step);
     return { prototype: Struct.prototype, make, isCurrent };`;

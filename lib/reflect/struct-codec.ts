@@ -1,5 +1,6 @@
 // Generates `accept` and `put` for a struct whose fields do not overlap.
 
+import { IN_WINDOW } from "../storage/memory.ts";
 import { type Accessor, generate, literal } from "./generated.ts";
 import { type Kind, Moved } from "./kind.ts";
 import { within } from "./misfit.ts";
@@ -20,29 +21,34 @@ function acceptSource({ kind }: Accessor, i: number): string {
 }
 
 function putSource({ kind, offset }: Accessor, i: number): string {
-  const own = `fields[${i}].kind`;
+  const own = `fields[${i}].kind`, inlined = kind.inlined?.();
+  const write = inlined
+    ? `view = memory.writing(at, ${kind.size}), offset = at & ${IN_WINDOW}, ${inlined.write}`
+    : `${own}.put(at, value, holder)`;
   return `
     value = staged[${i}], at = start + ${offset};
-    if (value instanceof Moved) ${own}.place(at, value, holder);
-    else ${kind.inlined?.()?.write ?? `${own}.put(at, value, holder)`};`;
+    if (typeof value === "object" && value instanceof Moved) ${own}.place(at, value, holder);
+    else ${write};`;
 }
 
 export function structCodec(name: string, fields: readonly Accessor[]): Codec {
-  const variables = fields.map((_, i) => `v${i}`).join();
-  const cases = fields.map(({ name }, i) => `case ${literal(name)}: v${i} = given[key]; break;`);
+  const each = (source: (field: Accessor, i: number) => string, glue = ""): string =>
+    fields.map(source).join(glue);
   const source = `
     function accept(kind, given) {
       if (typeof given !== "object" || given === null) return;
       if (Object.getPrototypeOf(given) !== Object.prototype) return;
-      let index = 0, value, ${variables};
-      for (const key in given) switch (key) { ${cases.join(" ")} default: return; }
+      let index = 0, value, ${each(({ name }, i) => `v${i} = given[${literal(name)}]`, ",")};
+      if (Object.keys(given).length !== ${each((_, i) => `(v${i} === undefined ? 0 : 1)`, "+")}) {
+        return;
+      }
       const { fields } = kind;
-      try { ${fields.map(acceptSource).join("")} }
+      try { ${each(acceptSource)} }
       catch (error) { throw within(fields[index].label, error); }
-      return [${variables}];
+      return [${each((_, i) => `v${i}`, ",")}];
     }
     function put({ fields, memory }, start, staged, holder) {
-      let value, at; ${fields.map(putSource).join("")}
+      let value, at, view, offset; ${each(putSource)}
     }
     return { accept, put };`;
   return generate(name, source, { Moved, within });

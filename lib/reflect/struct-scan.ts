@@ -1,7 +1,7 @@
 // Generates the inner loop of `forEach`, once for each struct and callback. A call site that sees
 // one function gets it inlined, and then the handle is never allocated.
 
-import { ENTRIES, ENTRY_SIZE, ENTRY_TAG, FANOUT } from "../heap/table.ts";
+import { ENTRIES, ENTRY_SIZE, ENTRY_TAG, FANOUT, NODE_SIZE } from "../heap/table.ts";
 import { getU48, IN_WINDOW } from "../storage/memory.ts";
 import { generate } from "./generated.ts";
 import type { Handle, Kind } from "./kind.ts";
@@ -23,13 +23,14 @@ const SOURCE = `
   return function scan(kind, id, last, tag, fn) {
     const { heap, memory } = kind, { epoch } = heap, index = id % ${FANOUT};
     const end = Math.min(last, id - index + ${FANOUT - 1});
-    let entry = heap.table.leafOf(id) + ${ENTRIES} + index * ${ENTRY_SIZE};
-    for (;; entry += ${ENTRY_SIZE}, id++) {
-      const view = memory.reading(entry, ${ENTRY_SIZE}), offset = entry & ${IN_WINDOW};
-      if (view.getUint16(offset + ${ENTRY_TAG}, true) === tag) {
-        fn(make(kind, id, getU48(view, offset)));
+    const leaf = heap.table.leafOf(id), view = memory.reading(leaf, ${NODE_SIZE});
+    let entry = (leaf & ${IN_WINDOW}) + ${ENTRIES} + index * ${ENTRY_SIZE};
+    for (const window = memory.view;; entry += ${ENTRY_SIZE}, id++) {
+      if (view.getUint16(entry + ${ENTRY_TAG}, true) === tag) {
+        fn(make(kind, id, getU48(view, entry)));
+        if (heap.epoch !== epoch || memory.view !== window) return id;
       }
-      if (id === end || heap.epoch !== epoch) return id;
+      if (id === end) return id;
     }
   };`;
 

@@ -44,7 +44,7 @@ const MOST_CODEC_FIELDS = 64;
 const SHARED_BYTES = t.opaque("bytes", 1, 1);
 
 export class StructKind extends Composite<Slot> {
-  readonly fields: readonly FieldSlot[];
+  declare readonly fields: readonly FieldSlot[];
   readonly overlaid: readonly FieldSlot[];
   readonly #byName: Map<string, FieldSlot>;
   #initial: unknown[] | undefined;

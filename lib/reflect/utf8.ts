@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 import { IN_WINDOW, type Memory } from "../storage/memory.ts";
 import { misfit } from "./misfit.ts";
 
-export const SHORT = 48;
+const SHORT = 48;
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 /** One array for each length, to pass to `String.fromCharCode`. */

@@ -56,11 +56,11 @@ export class RefKind extends Leaf<number> {
 
   override set(at: number, staged: number | Moved, holder: number): void {
     if (staged instanceof Moved) super.set(at, staged, holder);
-    else this.put(at, staged, holder);
+    else this.#point(at, staged === 0 ? 0 : addressOf(this.realm, staged), holder);
   }
 
   put(at: number, id: number, holder: number): void {
-    this.#point(at, id === 0 ? 0 : addressOf(this.realm, id), holder);
+    if (id !== 0) this.#point(at, addressOf(this.realm, id), holder);
   }
 
   take(at: number, retarget?: Retarget): number {

@@ -38,27 +38,28 @@ export interface Pages {
 export class Memory {
   /** Flags for each page of the first GiB, kept by `Pages`. Bits above WRITABLE are its own. */
   flags: Uint8Array;
-  #view: DataView;
+  /** The first window, for generated code that has tested the flags itself. */
+  view: DataView;
   #bytes: Buffer;
   readonly #pages: Pages;
 
   constructor(pages: Pages, flags: Uint8Array, first: Window) {
     this.flags = flags;
     this.#pages = pages;
-    this.#view = first.view;
+    this.view = first.view;
     this.#bytes = first.bytes;
   }
 
   /** Follows the first window to a new mapping. */
   rebase(first: Window): void {
-    this.#view = first.view;
+    this.view = first.view;
     this.#bytes = first.bytes;
   }
 
   /** The view through which to read up to a page of bytes, at `at & IN_WINDOW`. */
   reading(at: number, size: number): DataView {
     return at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
-      ? this.#view
+      ? this.view
       : this.#pages.admitRead(at, size).view;
   }
 
@@ -66,7 +67,7 @@ export class Memory {
   writing(at: number, size: number): DataView {
     return at < WINDOW_STRIDE &&
         (this.flags[at >>> 12] & this.flags[(at + size - 1) >>> 12] & WRITABLE) !== 0
-      ? this.#view
+      ? this.view
       : this.#pages.admitWrite(at, size).view;
   }
 
@@ -156,6 +157,15 @@ export class Memory {
       Uint8Array.prototype.fill.call(this.writingBytes(at, size), 0, start, start + size);
     }
   }
+}
+
+/**
+ * Source text for the quick side of a barrier, over a variable `memory`. While it is true,
+ * `memory.view` serves the range at its own address.
+ */
+export function barrierSource(at: string, size: number, flag: number): string {
+  const last = flag === WRITABLE ? ` & memory.flags[${at} + ${size - 1} >>> 12]` : "";
+  return `${at} < ${WINDOW_STRIDE} && (memory.flags[${at} >>> 12]${last} & ${flag}) !== 0`;
 }
 
 /** Up to this size, a loop beats a call into the runtime. */

@@ -3,6 +3,7 @@
 
 import { checkOptions } from "../base/arguments.ts";
 import type { ProgressOptions } from "../base/progress.ts";
+import { lastAtOrBelow } from "../base/search.ts";
 import { AFTER_FREE, chunkAlign, chunkFlags, MIN_CHUNK, setChunkFlags } from "../heap/chunk.ts";
 import { ANY_TAG, type Heap, REFERRERS } from "../heap/heap.ts";
 import { FIRST_CHUNK, ROOT } from "../heap/root.ts";
@@ -99,16 +100,6 @@ function forward(runtime: Runtime, runs: Run[], tick: () => void): void {
     const address = memory.u48(place);
     memory.setU48(place, address - shiftOf(address));
   }
-}
-
-function lastAtOrBelow(sorted: Float64Array, value: number): number {
-  let low = 0;
-  for (let high = sorted.length; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] <= value) low = middle + 1;
-    else high = middle;
-  }
-  return low - 1;
 }
 
 function slide({ memory }: Heap, { start, end, shift }: Run): void {

@@ -1,12 +1,13 @@
 // Tests on real files. Every volume that a test leaves behind is verified at its end.
 
 import assert from "node:assert/strict";
-import { existsSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, realpathSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { type ErrorCode, open, type OpenOptions, SoilError, type Volume } from "../../mod.ts";
+import { removeFolder } from "./sim-disk/folder.ts";
 
 /** A temporary folder, and the volumes in it. */
 export class Fixture {
@@ -41,7 +42,7 @@ export class Fixture {
     try {
       for (const volume of this.#volumes) volume.close();
     } finally {
-      rmSync(this.folder, { recursive: true, force: true });
+      removeFolder(this.folder);
     }
   }
 }
