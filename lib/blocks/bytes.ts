@@ -58,7 +58,8 @@ export function resize(block: Block, size: number): void {
   if (!heap.allocator.resizeInPlace(at - BLOCK_HEADER, size, BLOCK_HEADER)) {
     const moved = heap.allocateBlock(size, RAW_ALIGN, RAW_TAG);
     heap.memory.copy(moved, at, heap.sizeAt(at));
-    heap.replace(moved, at);
+    heap.handOver(moved, at);
+    heap.allocator.release(at - BLOCK_HEADER);
   }
   realm.effects.changed(handle[ID]);
 }

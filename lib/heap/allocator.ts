@@ -94,9 +94,22 @@ export class Allocator {
     return chunk + CHUNK_HEADER;
   }
 
-  release(payload: number): void {
+  /** As `count` calls of `allocate`, for chunks side by side. Returns the first payload. */
+  allocateRow(count: number, payload: number, tag: number): number {
+    const memory = this.#memory, stride = chunkSizeFor(payload);
+    const first = this.allocate(count * stride - CHUNK_HEADER) - CHUNK_HEADER;
+    const end = first + chunkSize(memory, first), flags = chunkFlags(memory, first);
+    for (let i = 0, chunk = first; i < count; i++, chunk += stride) {
+      const size = i === count - 1 ? end - chunk : stride, slack = size - CHUNK_HEADER - payload;
+      writeChunk(memory, chunk, size, i === 0 ? flags : UNIT_ALIGNED, slack, tag);
+    }
+    return first + CHUNK_HEADER;
+  }
+
+  /** Frees a chunk, or all those that lie side by side up to the one at `last`. */
+  release(payload: number, last = payload): void {
     const chunk = payload - CHUNK_HEADER, flags = chunkFlags(this.#memory, chunk);
-    const size = this.#checkedSize(chunk);
+    const size = last - payload + this.#checkedSize(last - CHUNK_HEADER);
     if (flags & FREE) throw this.#broken(chunk);
     this.#merge(chunk, size, flags & AFTER_FREE);
   }

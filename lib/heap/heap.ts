@@ -87,13 +87,10 @@ export class Heap {
   }
 
   /** Gives the id and the referrers of the block at `from` to the room at `to`. */
-  replace(to: number, from: number): void {
-    const id = this.idAt(from);
-    this.memory.setU48(to + BLOCK_ID, id);
-    this.memory.setU32(to + OWNERS, this.memory.u32(from + OWNERS));
+  handOver(to: number, from: number): void {
+    this.memory.copy(to - BLOCK_HEADER, from - BLOCK_HEADER, BLOCK_HEADER);
     this.rings.moveAnchor(to + REFERRERS, from + REFERRERS);
-    this.table.set(id, to, this.tagAt(to));
-    this.allocator.release(from - BLOCK_HEADER);
+    this.table.set(this.idAt(to), to, this.tagAt(to));
     this.epoch++;
   }
 
@@ -132,8 +129,12 @@ export class Heap {
 
   /** Visits the blocks with a tag whose ids are above `after`, in the order of their creation. */
   walk(tag: number, visit: (id: number, at: number) => void, after = 0): void {
-    for (let id = this.nextId(after, tag); id !== 0; id = this.nextId(id, tag)) {
-      visit(id, this.table.find(id));
+    for (let id = after, at = 0;; visit(id, at)) {
+      // Most often the very next id will do.
+      at = this.table.find(++id);
+      if (at !== 0 && (tag === ANY_TAG || tag === this.table.foundTag)) continue;
+      if ((id = this.nextId(id, tag)) === 0) return;
+      at = this.table.find(id);
     }
   }
 

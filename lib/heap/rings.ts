@@ -48,7 +48,8 @@ export class Rings {
       memory.setU48(previous + NEXT, next);
       memory.setU48(next + PREVIOUS, previous);
     }
-    if (memory.u48(anchor) === link) memory.setU48(anchor, next === link ? 0 : next);
+    if (next === link) memory.setU48(anchor, 0);
+    else if (memory.u48(anchor) === link) memory.setU48(anchor, next);
     memory.zero(link, LINK_SIZE);
   }
 
@@ -57,14 +58,15 @@ export class Rings {
     const memory = this.#memory, anchor = memory.u48(from + ANCHOR);
     if (anchor === 0) return;
     const next = memory.u48(from + NEXT), previous = memory.u48(from + PREVIOUS);
+    const isAlone = next === from;
     memory.setU48(to + ANCHOR, anchor);
-    memory.setU48(to + PREVIOUS, next === from ? to : previous);
-    memory.setU48(to + NEXT, next === from ? to : next);
-    if (next !== from) {
+    memory.setU48(to + PREVIOUS, isAlone ? to : previous);
+    memory.setU48(to + NEXT, isAlone ? to : next);
+    if (!isAlone) {
       memory.setU48(previous + NEXT, to);
       memory.setU48(next + PREVIOUS, to);
     }
-    if (memory.u48(anchor) === from) memory.setU48(anchor, to);
+    if (isAlone || memory.u48(anchor) === from) memory.setU48(anchor, to);
   }
 
   /** Hangs a ring from another anchor. */

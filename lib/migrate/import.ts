@@ -4,6 +4,7 @@
 import { SoilError } from "../base/errors.ts";
 import type { ProgressOptions } from "../base/progress.ts";
 import { quoteName } from "../base/quote.ts";
+import { rebuildBlocks } from "../heap/rebuild.ts";
 import { byName, FIRST_TAG } from "../reflect/catalog.ts";
 import type { Kind } from "../reflect/kind.ts";
 import type { Runtime } from "../runtime.ts";
@@ -144,13 +145,11 @@ function atomically(runtime: Runtime, isRisky: boolean, work: () => void): void 
   }
 }
 
-function rebuild({ heap }: Runtime, { tag, old, next, conversion }: Job, tick: () => void): void {
-  const { size, align } = next.spec;
-  heap.walk(tag, (id, from) => {
-    const staged = conversion(from), to = heap.allocateBlock(size, align, tag);
-    next.place(to, staged, id);
+function rebuild({ heap }: Runtime, job: Job, tick: () => void): void {
+  const { tag, old, next, conversion, change } = job;
+  rebuildBlocks(heap, tag, change.blocks, next.spec, (to, from, id) => {
+    next.place(to, conversion(from), id);
     if (!old.plain) old.release(from);
-    heap.replace(to, from);
     tick();
   });
 }

@@ -25,9 +25,12 @@ function putSource({ kind, offset }: Accessor, i: number): string {
   const write = inlined
     ? `view = memory.writing(at, ${kind.size}), offset = at & ${IN_WINDOW}, ${inlined.write}`
     : `${own}.put(at, value, holder)`;
+  const move = inlined || kind.spec.kind === "chars"
+    ? `memory.copy(at, value.from, ${kind.size})`
+    : `${own}.place(at, value, holder)`;
   return `
     value = staged[${i}], at = start + ${offset};
-    if (typeof value === "object" && value instanceof Moved) ${own}.place(at, value, holder);
+    if (typeof value === "object" && value instanceof Moved) ${move};
     else ${write};`;
 }
 

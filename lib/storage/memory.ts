@@ -86,21 +86,32 @@ export class Memory {
       : this.#pages.admitWrite(at, size).bytes;
   }
 
+  // Each of these spells the barrier out: a runtime inlines only so many calls into one caller.
+
   u8(at: number): number {
-    return this.reading(at, 1).getUint8(at & IN_WINDOW);
+    return at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
+      ? this.view.getUint8(at)
+      : this.reading(at, 1).getUint8(at & IN_WINDOW);
   }
 
   u16(at: number): number {
-    return this.reading(at, 2).getUint16(at & IN_WINDOW, true);
+    return at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
+      ? this.view.getUint16(at, true)
+      : this.reading(at, 2).getUint16(at & IN_WINDOW, true);
   }
 
   u32(at: number): number {
-    return this.reading(at, 4).getUint32(at & IN_WINDOW, true);
+    return at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
+      ? this.view.getUint32(at, true)
+      : this.reading(at, 4).getUint32(at & IN_WINDOW, true);
   }
 
   /** Reads an address, or a block's id. */
   u48(at: number): number {
-    return getU48(this.reading(at, ADDRESS_SIZE), at & IN_WINDOW);
+    return at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0 &&
+        this.view.getUint16(at + 4) === 0
+      ? this.view.getUint32(at, true)
+      : getU48(this.reading(at, ADDRESS_SIZE), at & IN_WINDOW);
   }
 
   setU8(at: number, value: number): void {
@@ -116,7 +127,9 @@ export class Memory {
   }
 
   setU48(at: number, value: number): void {
-    setU48(this.writing(at, ADDRESS_SIZE), at & IN_WINDOW, value);
+    const view = this.writing(at, ADDRESS_SIZE), offset = at & IN_WINDOW;
+    view.setUint32(offset, value, true);
+    view.setUint16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32, true);
   }
 
   /** A range of the mapping itself, to read at once. */
