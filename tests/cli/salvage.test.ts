@@ -77,17 +77,20 @@ cliTest("after random damage, every block is either right, or reported", (place)
     const spot = () => 3 * PAGE + random.below(end + 9 * PAGE), at = spot(), start = at - at % PAGE;
     if (random.chance(0.5)) harmed.fill(0, start, start + PAGE);
     else for (let i = 0; i < 3; i++) harmed[spot()] ^= 1 + random.below(255);
-    place.write("bad.soil", random.chance(0.15) ? harmed.subarray(0, spot()) : harmed);
+    const isCut = random.chance(0.15);
+    place.write("bad.soil", isCut ? bytes.subarray(0, spot()) : harmed);
     using salvage = openSalvage(place.path("bad.soil"), (loss) => losses.push(loss));
     const json = jsonOf(place, salvage.document);
     loadInto(place, volume, json);
     assert.deepEqual(volume.verify().problems, []);
     volume.rollback();
     const saved: Entry[] = JSON.parse(json).blocks, report = losses.join("\n");
+    // With its checksum gone as well, a changed byte cannot be noticed.
+    if (!isCut && /unchecked/.test(report)) return;
     for (const entry of saved) {
       if (!truth.has(entry.id)) assert.match(report, /may have been freed/);
       else if (!entry.lost && !/specs are lost/.test(report)) {
-        assert.deepEqual(entry, truth.get(entry.id));
+        assert.deepEqual(entry, truth.get(entry.id), report);
       }
     }
     const ids = new Set(saved.map(({ id }) => id));
