@@ -12,6 +12,7 @@ import { fingerprint, type Spec } from "../schema/mod.ts";
 import type { Conversion } from "./context.ts";
 import { convert } from "./conversions.ts";
 import { differences } from "./differences.ts";
+import { meansTheSame } from "./likeness.ts";
 import { type Plan, planImport, type Step } from "./plan.ts";
 import { type ImportReport, Losses, type SpecChange } from "./report.ts";
 import { type Convert, Scripts } from "./scripts.ts";
@@ -89,10 +90,13 @@ function carryOut(runtime: Runtime, plan: Plan, options: ImportOptions): ImportR
   if (looks) catalog.foresee(plan.specs, () => rehearse(runtime, jobs, tick));
   check();
   if (isWork) {
+    // New names and traits alone, if every value fits them, need no block to be touched.
+    const mayStay = !scripts.any && losses.found.length === 0;
+    const rebuilt = jobs.filter(({ old, next }) => !(mayStay && meansTheSame(old.spec, next.spec)));
     losses.reset();
     scripts.replay();
-    atomically(runtime, blocks > 0, () => {
-      for (const job of jobs) rebuild(runtime, job, tick);
+    atomically(runtime, blocks > 0 && rebuilt.length > 0, () => {
+      for (const job of rebuilt) rebuild(runtime, job, tick);
       check();
       record(runtime, plan);
     });

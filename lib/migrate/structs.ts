@@ -4,8 +4,9 @@ import { quoteName } from "../base/quote.ts";
 import { predecessors } from "../reflect/lineage.ts";
 import type { FieldSlot, Slot, StructKind } from "../reflect/struct.ts";
 import { type Context, type Conversion, isInitial } from "./context.ts";
+import { meansTheSame } from "./likeness.ts";
 import type { Computed } from "./scripts.ts";
-import { carriedBytes, leavesBytes, meansTheSame, type Pair, type Span } from "./unions.ts";
+import { carriedBytes, leavesBytes, type Pair, type Span } from "./unions.ts";
 
 /** Stages some fields of the new struct from the old one at `at`, unless they are computed. */
 type Transfer = (at: number, staged: unknown[], computed: Computed | undefined) => void;

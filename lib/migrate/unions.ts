@@ -1,10 +1,9 @@
 // Fields that overlap. Nobody knows which of them is in use, so their bytes are carried over as they
 // are if they still mean the same; and if not, a value is safe only when it is the only one.
 
-import { predecessors } from "../reflect/lineage.ts";
 import { bitCount, firstBit } from "../reflect/overlays.ts";
 import type { FieldSlot, Slot } from "../reflect/struct.ts";
-import { isRecord, type Spec } from "../schema/mod.ts";
+import { meansTheSame } from "./likeness.ts";
 
 /** A field of the new version, and the one that it carries on. */
 export type Pair = readonly [next: FieldSlot, old: FieldSlot];
@@ -17,23 +16,6 @@ export function carriedBytes(overlay: Slot, pairs: readonly Pair[]): Slot | unde
     firstBit(old.field) - from!.offset * 8 === firstBit(next.field) - overlay.offset * 8 &&
     meansTheSame(old.field.spec, next.field.spec);
   return from !== undefined && pairs.every(stays) ? from : undefined;
-}
-
-/** Whether the bytes of a value in the old type are the same value in the new. */
-export function meansTheSame(old: Spec, next: Spec): boolean {
-  if (old.kind !== next.kind || old.size !== next.size || old.length !== next.length) return false;
-  if (old.of && !meansTheSame(old.of, next.of!)) return false;
-  if (old.members) {
-    const values = new Map(next.members);
-    return old.members.every(([name, value]) => values.get(name) === value);
-  }
-  if (!isRecord(old)) return true;
-  const sources = predecessors(old, next);
-  return sources.size === old.fields.length &&
-    [...sources].every(([field, source]) =>
-      firstBit(field) === firstBit(source) && bitCount(field) === bitCount(source) &&
-      meansTheSame(source.spec, field.spec)
-    );
 }
 
 /** A range of bytes in the old struct that is carried over. */

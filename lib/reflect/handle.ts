@@ -5,7 +5,7 @@ import { describe, quoteName } from "../base/quote.ts";
 import { TOC_ID } from "../heap/heap.ts";
 import { ROOT } from "../heap/root.ts";
 import { AT, type Handle, ID, KIND, type Kind, PARENT, type Place, REALM, STEP } from "./kind.ts";
-import type { Realm } from "./kind.ts";
+import { ADDRESS_IN, type Realm } from "./kind.ts";
 import { within } from "./misfit.ts";
 
 export function isHandle(value: unknown): value is Handle {
@@ -134,6 +134,10 @@ export class BaseHandle<K extends Kind = Kind> implements Handle {
 
   get [STEP](): unknown {
     return this.#step;
+  }
+
+  [ADDRESS_IN](realm: Realm): number {
+    return this.#kind.realm === realm && this.#parent === undefined ? this[AT] : 0;
   }
 
   static #follow(handle: BaseHandle): void {

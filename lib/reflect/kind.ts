@@ -18,6 +18,7 @@ export const AT: unique symbol = Symbol("at");
 export const KIND: unique symbol = Symbol("kind");
 export const PARENT: unique symbol = Symbol("parent");
 export const STEP: unique symbol = Symbol("step");
+export const ADDRESS_IN: unique symbol = Symbol("address in");
 
 /** What every handle shows to Soil. These are getters over private fields. */
 export interface Handle {
@@ -30,6 +31,8 @@ export interface Handle {
   /** Inside a block: the handle that it came from, whose kind can `find` it again by `STEP`. */
   readonly [PARENT]: Handle | undefined;
   readonly [STEP]: unknown;
+  /** Its address if it is a whole block of this volume, or else 0: three of the above in one call. */
+  [ADDRESS_IN](realm: Realm): number;
 }
 
 /** One open volume, as its kinds see it. */

@@ -4,7 +4,7 @@ import { barrierSource, READABLE, WRITABLE } from "../storage/memory.ts";
 import { DISPLAY } from "./display.ts";
 import { type Accessor, generate, literal } from "./generated.ts";
 import { gone, isUsable, resolve } from "./handle.ts";
-import { AT, type Handle, ID, KIND, type Kind, PARENT, REALM, STEP } from "./kind.ts";
+import { ADDRESS_IN, AT, type Handle, ID, KIND, type Kind, PARENT, REALM, STEP } from "./kind.ts";
 
 export type MakeHandle = (
   kind: Kind,
@@ -92,6 +92,10 @@ function classSource(fields: readonly Accessor[]): string {
       get [KIND]() { return ${IS_CURRENT} ? this.#kind : successor(this)[KIND]; }
       get [PARENT]() { return this.#parent; }
       get [STEP]() { return this.#step; }
+      [ADDRESS_IN](realm) {
+        if (this.#kind.realm !== realm || this.#parent !== undefined) return 0;
+        return this.#epoch === realm.heap.epoch ? this.#at : this[AT];
+      }
       ${fields.map((field, i) => getterSource(field, i) + setterSource(field, i)).join("")}
     }
     const make = (kind, id, at, parent, step) => new Struct(kind, id, at, parent, step);
@@ -120,7 +124,7 @@ export function structClass(
   fields: readonly Accessor[],
   setField: SetField,
 ): MakeHandle {
-  const scope = { resolve, successor, setField, REALM, ID, AT, KIND, PARENT, STEP };
+  const scope = { resolve, successor, setField, REALM, ID, AT, KIND, PARENT, STEP, ADDRESS_IN };
   return generate<Generated>(name, classSource(fields), scope, (generated) => {
     const { prototype } = generated;
     // Without its constructor, nobody can make a handle to an address of their choice.

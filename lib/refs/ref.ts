@@ -6,7 +6,7 @@ import { OWNERS, RAW_TAG, REFERRERS, TOC_ID } from "../heap/heap.ts";
 import { ANCHOR, HOLDER } from "../heap/rings.ts";
 import { ShownHandle } from "../reflect/display.ts";
 import { addressOf, asBlockOf, blockAt, isHandle } from "../reflect/handle.ts";
-import { AT, ID, KIND, Moved, PARENT, REALM } from "../reflect/kind.ts";
+import { ADDRESS_IN, AT, ID, KIND, Moved } from "../reflect/kind.ts";
 import type { Copying, Dumped, Handle, Realm, Retarget, Visitor } from "../reflect/kind.ts";
 import { Leaf, replaceValue } from "../reflect/leaf.ts";
 import { misfit, wrongType } from "../reflect/misfit.ts";
@@ -14,6 +14,7 @@ import type { Spec } from "../schema/spec.ts";
 
 export class RefKind extends Leaf<number> {
   readonly strong: boolean;
+  readonly #to: string | undefined;
   /** The tag that `to` last allowed, and the catalog's version at the time. */
   #allowedTag = 0;
   #allowedIn = -1;
@@ -22,6 +23,7 @@ export class RefKind extends Leaf<number> {
     super(realm, spec);
     this.linked = true;
     this.strong = spec.traits.strong === true;
+    this.#to = spec.traits.to;
   }
 
   /** The address of the target, or 0. */
@@ -43,13 +45,8 @@ export class RefKind extends Leaf<number> {
   }
 
   override trySet(at: number, value: unknown, holder: number): boolean {
-    let target = 0;
-    if (value !== null) {
-      const block = value as Handle | undefined;
-      if (block?.[REALM] !== this.realm || block[PARENT] !== undefined) return false;
-      target = block[AT];
-      if (!this.#allows(target)) return false;
-    }
+    const target = (value as Handle | null)?.[ADDRESS_IN]?.(this.realm) ?? 0;
+    if (target === 0 ? value !== null : !this.#allows(target)) return false;
     this.#point(at, target, holder);
     return true;
   }
@@ -155,7 +152,7 @@ export class RefKind extends Leaf<number> {
   }
 
   #allows(target: number): boolean {
-    const { to } = this.spec.traits, { catalog } = this.realm;
+    const to = this.#to, { catalog } = this.realm;
     if (to === undefined) return true;
     const tag = this.heap.tagAt(target);
     if (tag === this.#allowedTag && catalog.version === this.#allowedIn) return true;
@@ -168,7 +165,7 @@ export class RefKind extends Leaf<number> {
   #expectAllowed(target: number): void {
     if (this.#allows(target)) return;
     const got = `${quoteName(this.realm.kindAt(target).spec.name)} #${this.heap.idAt(target)}`;
-    throw misfit("type", `expected a block of ${quoteName(this.spec.traits.to!)}, got ${got}`);
+    throw misfit("type", `expected a block of ${quoteName(this.#to!)}, got ${got}`);
   }
 }
 

@@ -112,6 +112,16 @@ volumeTest(
   },
 );
 
+volumeTest("new names and traits alone rewrite no block", ({ open, reopen }) => {
+  let volume = open();
+  for (let i = 0; i < 20_000; i++) volume.create(Pair, { a: i % 9 });
+  volume = reopen(volume);
+  const Next = t.struct("Pair", { first: t.u8({ was: "a", max: 8 }), b: t.u8() });
+  volume.transaction(() => volume.specs.import(Next));
+  assert.equal(volume.byId(6).first, 5);
+  assert.ok(volume.stats().freeBytes < 1000);
+});
+
 volumeTest("a dry run counts losses by field, and changes no byte", ({ open, reopen, path }) => {
   let volume = open();
   for (const n of [0, 1, 1000]) volume.create(Item, { n, weak: n ? volume.byId(1) : null });
