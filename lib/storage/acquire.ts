@@ -9,6 +9,7 @@ import { notAVolume, READERS_LOCK, WRITER_LOCK } from "./format.ts";
 /** How long a reader waits for a checkpoint to end, at least, in milliseconds. */
 const CHECKPOINT_PATIENCE = 60_000;
 const MAX_NAP = 20;
+const MAX_ROUNDS = 100;
 const DEFAULT_PERMISSIONS = 0o666;
 
 export interface Access {
@@ -23,7 +24,7 @@ export function acquire(disk: Disk, name: string, access: Access): [file: File, 
   const create = access.create && !access.readOnly;
   let permissions = DEFAULT_PERMISSIONS;
   // A further round follows each change of what the path names, by this process or another.
-  for (;;) {
+  for (let round = 0; round < MAX_ROUNDS; round++) {
     const file = File.open(disk, path, !access.readOnly);
     if (file === undefined) {
       if (!create) throw new SoilError("not-found", `There is no volume at ${path}.`);
@@ -32,17 +33,21 @@ export function acquire(disk: Disk, name: string, access: Access): [file: File, 
     }
     try {
       const waited = lock(file, access), status = examine(file);
+      // While we waited for its lock, the file may have been deleted or replaced.
+      if (status.size > 0 && (!waited || file.isNamed(disk))) return [file, status.size];
       if (status.size === 0) {
         if (!create) throw notAVolume(path, "it is empty");
         permissions = status.permissions;
-        removeEmpty(disk, path, status.inode);
-      } else if (!waited || isNamed(disk, path, status.inode)) return [file, status.size];
+        // The lock on the empty file keeps two processes from both replacing it.
+        if (file.isNamed(disk)) attempt("replace", path, () => disk.remove(path));
+      }
     } catch (error) {
       file.close();
       throw error;
     }
     file.close();
   }
+  throw new SoilError("io", `Cannot open ${path}: it keeps being replaced. Try again later.`);
 }
 
 /** Unlocks first, because a forked child or an abandoned mapping may keep the file open. */
@@ -59,23 +64,10 @@ function createUnlessBeaten(disk: Disk, path: string, permissions: number): void
   }
 }
 
-/** The lock on the empty file keeps two processes from both replacing it. */
-function removeEmpty(disk: Disk, path: string, inode: number): void {
-  attempt("replace", path, () => {
-    const status = disk.stat(path);
-    if (status?.inode === inode && status.size === 0) disk.remove(path);
-  });
-}
-
 function examine(file: File): Status {
   const status = file.stat();
   if (status.regular) return status;
   throw notAVolume(file.path, "it is a folder or a device, not a file");
-}
-
-/** While we waited for its lock, the file may have been deleted or replaced. */
-function isNamed(disk: Disk, path: string, inode: number): boolean {
-  return attempt("examine", path, () => disk.stat(path))?.inode === inode;
 }
 
 /** Returns whether it had to wait. */

@@ -105,6 +105,11 @@ export class File {
     return attempt("examine", this.path, () => this.#file.stat());
   }
 
+  /** Whether its path still leads to this file. */
+  isNamed(disk: Disk): boolean {
+    return attempt("examine", this.path, () => disk.stat(this.path))?.inode === this.stat().inode;
+  }
+
   /** Fills `bytes`, with zeros where the file has ended. */
   read(bytes: Uint8Array, at: number): void {
     for (let done = 0; done < bytes.length;) {

@@ -5,10 +5,9 @@ import { SoilError } from "../base/errors.ts";
 import { acquire, release } from "./acquire.ts";
 import { backUp } from "./create.ts";
 import { quietly, unlessFull } from "./file.ts";
-import { FIRST_PAGE, FORMAT_VERSION, HEAP_START, MAX_END } from "./format.ts";
+import { FORMAT_VERSION, HEAP_START, MAX_END } from "./format.ts";
 import { type Memory, PAGE_SIZE } from "./memory.ts";
 import { detach } from "./region.ts";
-import { eachRun, pageOf, scratch } from "./runs.ts";
 import { Snapshot } from "./snapshot.ts";
 import { VolumeFile } from "./volume-file.ts";
 import { WorkingSet } from "./working-set.ts";
@@ -209,22 +208,9 @@ export class Pager {
   }
 
   /** Reads every page of the last commit from the disk, and returns the addresses of bad ones. */
-  damagedPages(progress?: (done: number, total: number) => void): number[] {
-    const snapshot = this.#snapshot, bad: number[] = [];
-    // Of the pages that are cut off, only the first is listed: a forged end could name 2^28.
-    const last = Math.min(snapshot.state.end, snapshot.present + PAGE_SIZE) / PAGE_SIZE;
+  damagedPages(): number[] {
     this.#pages.assertOpen();
-    snapshot.checksums.forget();
-    eachRun(FIRST_PAGE, last, (first, count) => {
-      const bytes = scratch(count);
-      snapshot.read(first, bytes);
-      for (let i = 0; i < count; i++) {
-        const at = (first + i) * PAGE_SIZE;
-        if (at >= snapshot.present || !snapshot.matches(first + i, pageOf(bytes, i))) bad.push(at);
-      }
-      progress?.(first + count - FIRST_PAGE, last - FIRST_PAGE);
-    });
-    return bad;
+    return this.#snapshot.damagedPages();
   }
 
   /** Copies the last commit to a new file. */

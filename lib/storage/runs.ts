@@ -7,6 +7,10 @@ export const MAX_RUN = 64;
 
 export type RunVisitor = (first: number, count: number) => void;
 
+export function pageAt(address: number): number {
+  return Math.floor(address / PAGE_SIZE);
+}
+
 /** Cuts the pages from `first` up to `last` into runs. */
 export function eachRun(first: number, last: number, visit: RunVisitor): void {
   for (let page = first; page < last; page += MAX_RUN) visit(page, Math.min(MAX_RUN, last - page));

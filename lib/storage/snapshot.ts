@@ -5,9 +5,10 @@ import type { Disk } from "../../ffi/mod.ts";
 import { SoilError } from "../base/errors.ts";
 import { Checksums } from "./checksums.ts";
 import { File, hasCode } from "./file.ts";
-import { cutShort, damaged, type State, tableEndOf } from "./format.ts";
+import { cutShort, damaged, FIRST_PAGE, type State, tableEndOf } from "./format.ts";
 import { Log } from "./log.ts";
 import { PAGE_SIZE } from "./memory.ts";
+import { eachRun, pageOf, scratch } from "./runs.ts";
 import type { VolumeFile } from "./volume-file.ts";
 
 export class Snapshot {
@@ -80,6 +81,26 @@ export class Snapshot {
     if (expected !== undefined || !this.#salvage) return crc32(bytes) === expected;
     this.warnings.add(`${this.volume.file.path} has lost checksums, so some values are unchecked.`);
     return true;
+  }
+
+  /** Reads every page from the disk, and returns the addresses of the bad ones. */
+  damagedPages(): number[] {
+    const { present } = this, bad: number[] = [];
+    this.checksums.forget();
+    // Of the pages that are cut off, only the first is listed: a forged end could name 2^28.
+    eachRun(
+      FIRST_PAGE,
+      Math.min(this.state.end, present + PAGE_SIZE) / PAGE_SIZE,
+      (first, count) => {
+        const bytes = scratch(count);
+        this.read(first, bytes);
+        for (let i = 0; i < count; i++) {
+          const at = (first + i) * PAGE_SIZE;
+          if (at >= present || !this.matches(first + i, pageOf(bytes, i))) bad.push(at);
+        }
+      },
+    );
+    return bad;
   }
 
   /** The error for a page that does not match. */

@@ -8,17 +8,10 @@ import { quietly } from "./file.ts";
 import { damaged, FIRST_PAGE, HEAP_START } from "./format.ts";
 import { Memory, PAGE_SIZE, type Pages, READABLE, type Window, WRITABLE } from "./memory.ts";
 import { PageFlags, PRIVATE, STALE, VERIFIED } from "./page-flags.ts";
+import { PrivatePages } from "./private-pages.ts";
 import { Region, windowOver } from "./region.ts";
-import { pageOf } from "./runs.ts";
+import { pageAt } from "./runs.ts";
 import type { Snapshot } from "./snapshot.ts";
-
-/** Private copies of committed pages are dropped once there are more than this: 192 MiB. */
-const MAX_PRIVATE_PAGES = 49152;
-const HUGE_PAGES = HUGE_SIZE / PAGE_SIZE;
-/** Writing this many pages in a row, or one in this many, suggests that more will follow. */
-const STREAK = 64;
-
-const pageAt = (at: number) => Math.floor(at / PAGE_SIZE);
 
 export class WorkingSet implements Pages, Changes {
   readonly memory: Memory;
@@ -35,7 +28,7 @@ export class WorkingSet implements Pages, Changes {
   /** Throws if stores are not allowed. */
   readonly #assertWritable: () => void;
   #written: number[] = [];
-  #privatePages = 0;
+  #private: PrivatePages;
   #filling = false;
   #closed: (() => SoilError) | undefined;
 
@@ -45,6 +38,7 @@ export class WorkingSet implements Pages, Changes {
     this.#assertWritable = assertWritable;
     this.end = this.newFrom = snapshot.state.end;
     this.region = this.#map(snapshot.volume.size);
+    this.#private = new PrivatePages(this.region, this.#flags, snapshot.volume);
     this.memory = new Memory(this, this.#flags.first, this.region.window(0));
   }
 
@@ -55,7 +49,7 @@ export class WorkingSet implements Pages, Changes {
 
   /** Whether the mapping should be renewed, to give back memory. */
   get bloated(): boolean {
-    return this.#privatePages > MAX_PRIVATE_PAGES;
+    return this.#private.tooMany;
   }
 
   /** The pages written since the last commit. */
@@ -63,22 +57,16 @@ export class WorkingSet implements Pages, Changes {
     return this.#written;
   }
 
+  // Past the first GiB, every access comes through these two, so they stay small enough to inline.
+
   admitRead(at: number, size: number): Window {
-    this.#assertInside(at, size);
-    const flags = this.#flags, first = pageAt(at), last = pageAt(at + size - 1);
-    const known = flags.get(first);
-    for (let page = first; page <= last; page++) this.#require(page, false);
-    // A page that is read twice is worth the fast path, for which the next must be verified too.
-    if ((known & (VERIFIED | READABLE)) === VERIFIED) this.#speedUp(first);
+    if (!(size <= PAGE_SIZE && this.#allows(at, READABLE))) this.#checkRead(at, size);
     return this.region.window(at);
   }
 
   admitWrite(at: number, size: number): Window {
-    this.#assertInside(at, size);
-    this.#assertWritable();
-    const first = pageAt(at), last = pageAt(at + size - 1);
-    for (let page = first; page <= last; page++) this.#require(page, true);
-    for (let page = first; page <= last; page++) this.#mark(page);
+    const small = size <= PAGE_SIZE && this.#allows(at, WRITABLE);
+    if (!(small && this.#allows(at + size - 1, WRITABLE))) this.#checkWrite(at, size);
     return this.region.window(at);
   }
 
@@ -153,6 +141,27 @@ export class WorkingSet implements Pages, Changes {
     this.damage = undefined;
   }
 
+  #allows(at: number, flag: number): boolean {
+    return at < this.end && (this.#flags.get(pageAt(at)) & flag) !== 0;
+  }
+
+  #checkRead(at: number, size: number): void {
+    this.#assertInside(at, size);
+    const flags = this.#flags, first = pageAt(at), last = pageAt(at + size - 1);
+    const known = flags.get(first);
+    for (let page = first; page <= last; page++) this.#require(page, false);
+    // A page that is read twice is worth the fast path, for which the next must be verified too.
+    if ((known & (VERIFIED | READABLE)) === VERIFIED) this.#speedUp(first);
+  }
+
+  #checkWrite(at: number, size: number): void {
+    this.#assertInside(at, size);
+    this.#assertWritable();
+    const first = pageAt(at), last = pageAt(at + size - 1);
+    for (let page = first; page <= last; page++) this.#require(page, true);
+    for (let page = first; page <= last; page++) this.#mark(page);
+  }
+
   #assertInside(at: number, size: number): void {
     this.assertOpen();
     if (at >= HEAP_START && size >= 0 && at + size <= this.end) return;
@@ -163,7 +172,7 @@ export class WorkingSet implements Pages, Changes {
   #require(page: number, writing: boolean): void {
     let sound;
     try {
-      if (writing && !(this.#flags.get(page) & PRIVATE)) this.#prepare(page);
+      if (writing) this.#private.copy(page, this.#written, this.newFrom);
       sound = this.#verify(page);
     } catch (error) {
       throw this.#met(error as SoilError);
@@ -197,7 +206,7 @@ export class WorkingSet implements Pages, Changes {
     if (page * PAGE_SIZE >= Math.min(this.newFrom, snapshot.present)) return false;
     const bytes = this.run(page, 1);
     if (known & STALE || snapshot.log?.has(page)) {
-      this.#own(page);
+      this.#private.add(page);
       snapshot.read(page, bytes);
     }
     if (!snapshot.matches(page, bytes)) return false;
@@ -210,43 +219,6 @@ export class WorkingSet implements Pages, Changes {
     if (flags.get(page) & WRITABLE) return;
     flags.set(page, flags.get(page) | WRITABLE);
     this.#written.push(page);
-  }
-
-  /** Has a page copied before it is read: copying one that is mapped already flushes the TLB. */
-  #prepare(page: number): void {
-    const first = page - page % HUGE_PAGES;
-    if (this.#isBusy(page) && this.#copyHuge(first)) return;
-    this.region.mapping.willWrite(page * PAGE_SIZE, PAGE_SIZE);
-    this.#own(page);
-  }
-
-  /** Whether the pages around this one are likely to be written too. */
-  #isBusy(page: number): boolean {
-    const written = this.#written, count = written.length;
-    if (count < STREAK) return false;
-    if (written[count - STREAK] === page - STREAK) return true;
-    return count * STREAK >= pageAt(this.end) && !this.bloated;
-  }
-
-  /** Copies many pages into one huge page, at a tenth of the cost of a fault for each. */
-  #copyHuge(first: number): boolean {
-    const last = first + HUGE_PAGES;
-    if (last > pageAt(this.newFrom)) return false;
-    const copied = this.region.mapping.makeHuge(first * PAGE_SIZE, (bytes) => {
-      this.#snapshot.volume.read(first, bytes);
-      for (let page = first; page < last; page++) {
-        if (this.#flags.get(page) & PRIVATE) pageOf(bytes, page - first).set(this.run(page, 1));
-      }
-    });
-    for (let page = first; page < last && copied; page++) this.#own(page);
-    return copied;
-  }
-
-  #own(page: number): void {
-    const known = this.#flags.get(page);
-    if (known & PRIVATE) return;
-    this.#flags.set(page, known | PRIVATE);
-    this.#privatePages++;
   }
 
   #grow(end: number): void {
@@ -268,7 +240,7 @@ export class WorkingSet implements Pages, Changes {
   #admitNew(from: number, to: number): void {
     this.region.blank(from, to);
     for (let page = pageAt(from); page < pageAt(to); page++) {
-      this.#own(page);
+      this.#private.add(page);
       this.#flags.set(page, PRIVATE | VERIFIED);
     }
   }
@@ -294,7 +266,7 @@ export class WorkingSet implements Pages, Changes {
     this.#admitNew(this.newFrom, this.end);
     for (const page of this.#written) {
       this.run(page, 1).set(old.bytes(page * PAGE_SIZE, PAGE_SIZE));
-      this.#own(page);
+      this.#private.add(page);
       this.#flags.set(page, PRIVATE | VERIFIED | WRITABLE);
     }
     old.close();
@@ -311,7 +283,7 @@ export class WorkingSet implements Pages, Changes {
     this.#flags.clear(pageAt(old.reach) + 1);
     this.region = region;
     this.memory.rebase(region.window(0));
-    this.#privatePages = 0;
+    this.#private = new PrivatePages(region, this.#flags, this.#snapshot.volume);
     this.#filling = false;
     return old;
   }

@@ -154,9 +154,12 @@ export class Writer {
     if (log === undefined || volume.header.salt !== 0 || this.failed) return;
     this.#snapshot.log = undefined;
     this.#logNamed = false;
+    // If this volume was moved or deleted while open, the name may be another volume's log by now.
+    let ours = false;
+    quietly(() => ours = log.file.isNamed(disk));
     log.file.close();
     // The next writer clears away a spent log that stays.
-    quietly(() => attempt("remove", logPath, () => disk.remove(logPath)));
+    if (ours) quietly(() => attempt("remove", logPath, () => disk.remove(logPath)));
   }
 
   #guard<T>(step: () => T): T {

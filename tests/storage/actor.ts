@@ -32,6 +32,11 @@ const ROLES = {
     hold(path, milliseconds);
     fs.renameSync(`${path}.fresh`, path);
   },
+  "add at"(path, moment, note) {
+    nap(Number(moment) - Date.now());
+    using volume = open(path, { timeout: 60_000 });
+    addNote(volume, note);
+  },
   "try writing"(path) {
     assert.throws(() => open(path), { code: "locked" });
   },

@@ -133,7 +133,18 @@ test("a buffer that is transferred away closes the volume, and stays harmless", 
 test("no address outside the heap can be read or written", () => {
   withPager(({ memory, end }) => {
     for (let i = 0; i < 3; i++) memory.u32(end - 4);
-    for (const at of [-8, 0, HEAP_START - 1, end - 3, end, 2 ** 32 + HEAP_START, 2 ** 47, NaN]) {
+    for (
+      const at of [
+        -8,
+        0,
+        HEAP_START - 1,
+        end - 3,
+        end,
+        2 ** 32 + HEAP_START,
+        2 ** 44 + HEAP_START,
+        NaN,
+      ]
+    ) {
       assertFails("corrupt", () => memory.u32(at));
       assertFails("corrupt", () => memory.setU32(at, 1));
     }

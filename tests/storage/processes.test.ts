@@ -107,6 +107,33 @@ testIf(
     }),
 );
 
+testIf(
+  !isWindows,
+  "an open file cannot be replaced",
+  "a writer whose volume was moved leaves the next one's log alone",
+  () =>
+    inFolder((folder) => {
+      const path = join(folder, "test.soil");
+      using moved = open(path);
+      addNote(moved, "old");
+      fs.renameSync(path, `${path}.moved`);
+      using next = open(path);
+      addNote(next, "new");
+      moved.close();
+      const found = [`${path}.moved`, path].map((path) => notesAt(path, { readOnly: true }));
+      assert.deepEqual(found, [["old"], ["new"]]);
+    }),
+);
+
+test("processes that create one volume at once all end up in it", () =>
+  inFolder(async (folder) => {
+    const path = join(folder, "test.soil"), moment = Date.now() + 500;
+    const actors = ["a", "b", "c"].map((note) => act("add at", path, moment, note).ended);
+    assert.deepEqual(await Promise.all(actors), [QUIET, QUIET, QUIET]);
+    assert.deepEqual(notesAt(path).sort(), ["a", "b", "c"]);
+    assert.deepEqual(fs.readdirSync(folder), ["test.soil"]);
+  }));
+
 volumeTest("a reader sees one commit while writers grow, compact and close, until refresh", (f) => {
   let writer = f.open();
   addNote(writer, "a");
