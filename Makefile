@@ -8,8 +8,9 @@ TOOLS := node_modules/.toolchain
 SOURCES := mod.ts package.json $(shell find cli lib ffi include -type f)
 
 # With bytecode, in chunks, the binary parses nothing at its start and loads only one command.
+# It reads package.json files so that a user's script can import from its node_modules.
 COMPILE := cli/main.ts --compile --bytecode --format=esm --splitting \
-  --no-compile-autoload-dotenv --no-compile-autoload-bunfig
+  --no-compile-autoload-dotenv --no-compile-autoload-bunfig --compile-autoload-package-json
 TARGETS := linux-x64 linux-aarch64 linux-x64-musl linux-aarch64-musl \
   darwin-x64 darwin-aarch64 windows-x64 windows-aarch64
 
@@ -32,10 +33,10 @@ check: $(TOOLS)
 
 build: dist/soil
 
-dist/soil: $(TOOLS) $(SOURCES)
+dist/soil: $(TOOLS) $(SOURCES) Makefile
 	$(BUN) build $(COMPILE) --outfile $@
 
-# Without the second line, Deno would embed all of node_modules.
+# Without the last two flags, Deno would embed all of node_modules.
 build-deno: $(TOOLS)
 	$(DENO) compile --allow-all --no-check --output dist/soil-deno \
 	  --node-modules-dir=none --exclude-unused-npm cli/main.ts
@@ -50,7 +51,7 @@ package: node_modules/.package-lock.json
 	cd dist && tar -xzf soil-*.tgz && cd package && npm pkg delete scripts devDependencies
 	npm pack --silent --pack-destination dist ./dist/package && rm -r dist/package
 
-test-install: $(TOOLS) package
+test-install: dist/soil package
 	node --test --test-reporter=spec tests/install/installs.js
 	$(DENO) publish --dry-run --allow-dirty --quiet
 

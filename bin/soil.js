@@ -10,9 +10,12 @@ import { fileURLToPath } from "node:url";
 
 const CLI = new URL("../dist/npm/cli.js", import.meta.url);
 
-/** As in the binary, no .env or bunfig.toml of the current folder is read, and no file is added. */
+/**
+ * As in the binary, no .env or bunfig.toml of the current folder is read, and nothing is installed
+ * there. Without "manual", Deno would not find the dependencies of a global install.
+ */
 const FLAGS = {
-  deno: ["run", "--allow-all", "--quiet", "--no-lock"],
+  deno: ["run", "--allow-all", "--quiet", "--no-lock", "--node-modules-dir=manual"],
   bun: ["--no-env-file", "--no-install", `--config=${devNull}`],
 };
 

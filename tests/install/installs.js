@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { existsSync, readFileSync, symlinkSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
@@ -16,8 +16,9 @@ const pins = JSON.parse(textOf("scripts/toolchain/package.json")).dependencies;
 const RUN = { deno: "deno run --allow-ffi --allow-read --allow-write", bun: "bun" };
 const LAUNCHER = [process.execPath, "node_modules/.bin/soil"];
 const WITH_GIT = { skip: !existsSync(join(ROOT, ".git")) && "this needs a git checkout" };
+const TARBALL = join(ROOT, "dist", `soil-${version}.tgz`);
 
-const app = await consumer("tarball", join(ROOT, "dist", `soil-${version}.tgz`));
+const app = await consumer("tarball", TARBALL);
 const copy = WITH_GIT.skip ? undefined : await repository();
 
 async function assertWorks(project) {
@@ -48,6 +49,19 @@ test("a git URL installs and works, and fetches none of the toolchain", WITH_GIT
   const fetched = (await project.ok(["npm", "cache", "ls", cache])).match(/[^/]+\.tgz$/gm);
   assert.ok(fetched.some((name) => name.startsWith("commander-")));
   assert.deepEqual(fetched.filter((name) => /^(deno|bun|lmdb|fast-check)-/.test(name)), []);
+});
+
+test("a global install and the binary run a script that imports a project's package", async () => {
+  const prefix = new Project("prefix");
+  const project = await consumer("global", TARBALL, "--global", `--prefix=${prefix.folder}`);
+  mkdirSync(project.path("node_modules/local"), { recursive: true });
+  project.write("node_modules/local/package.json", '{ "type": "module", "exports": "./word.js" }');
+  project.write("node_modules/local/word.js", 'export default "found";');
+  project.write("both.ts", 'import "./visit.ts"; import word from "local"; console.log(word);');
+  const run = (soil, SOIL_RUNTIME = "") => project.ok([soil, "run", "both.ts"], { SOIL_RUNTIME });
+  assert.equal(await run(prefix.path("bin/soil"), "deno"), "Ada 1\nfound\n");
+  assert.equal(await run(prefix.path("bin/soil"), "bun"), "Ada 2\nfound\n");
+  assert.equal(await run(join(ROOT, "dist", "soil")), "Ada 3\nfound\n");
 });
 
 test("npm ci in a checkout is quiet, and gives the pinned Deno and Bun", WITH_GIT, async () => {
