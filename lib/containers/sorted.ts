@@ -1,6 +1,7 @@
 // `sortedMap` and `sortedSet`: a B-tree. Inner nodes hold elements too, and not copies of keys,
 // so a key is stored once and a removal never allocates.
 
+import { lastAtOrBelow } from "../base/search.ts";
 import type { Handle, Part, Realm, Visitor } from "../reflect/kind.ts";
 import { misfit } from "../reflect/misfit.ts";
 import type { Spec } from "../schema/spec.ts";
@@ -225,12 +226,4 @@ export class SortedKind extends Keyed implements Tree {
     this.memory.setU48(at + DATA, nodes.level(root) === 0 ? 0 : nodes.child(root, 0));
     this.heap.allocator.release(root);
   }
-}
-
-function lastAtOrBelow(sorted: Float64Array, value: number): number {
-  let index = -1;
-  for (let step = 1 << 31 - Math.clz32(sorted.length); step > 0; step >>>= 1) {
-    if (sorted[index + step] <= value) index += step;
-  }
-  return index;
 }

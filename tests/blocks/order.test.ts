@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { clone, compare, equal, hash, t, write } from "../../mod.ts";
-import { assertFails, forSeeds, volumeTest } from "../support/fixture.ts";
+import { assertFails, volumeTest } from "../support/fixture.ts";
+import { forSeeds } from "../support/random.ts";
 import { Item } from "../support/specs.ts";
 
 const Row = t.struct("Row", { a: t.i8(), text: t.string(), list: t.vector(t.u8()) });

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { borrow, free, idOf, isLive, read, resize, same, sizeOf, specOf, t } from "../../mod.ts";
 import { write } from "../../mod.ts";
-import { assertFails, forSeeds, volumeTest } from "../support/fixture.ts";
+import { assertFails, volumeTest } from "../support/fixture.ts";
+import { forSeeds } from "../support/random.ts";
 import { Entity } from "../support/specs.ts";
 
 volumeTest("a raw block is zeroed, and keeps its bytes across a restart", ({ open, reopen }) => {

@@ -9,7 +9,7 @@ import { text } from "node:stream/consumers";
 import { Failure } from "../../cli/errors.ts";
 import { documentOf } from "../../lib/tools.ts";
 import { free, idOf, read, refCount, toObject, type Volume, write } from "../../mod.ts";
-import { forSeeds, type Random } from "../support/fixture.ts";
+import { forSeeds, type Random } from "../support/random.ts";
 import { jsonOf, loadInto } from "./reload.ts";
 import { cliTest, type Place, ROOT, until } from "./soil.ts";
 import { addEverything, Everything, Node } from "./world.ts";

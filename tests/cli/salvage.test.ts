@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { ROOT } from "../../lib/heap/root.ts";
 import { documentOf, openSalvage } from "../../lib/tools.ts";
 import { free, link, t, type Volume } from "../../mod.ts";
-import { forSeeds } from "../support/fixture.ts";
+import { forSeeds } from "../support/random.ts";
 import { jsonOf, loadInto } from "./reload.ts";
 import { cliTest, type Place } from "./soil.ts";
 import { addEverything, Node } from "./world.ts";

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { assign, clone, equal, t, write } from "../../mod.ts";
-import { assertFails, forSeeds, volumeTest } from "../support/fixture.ts";
+import { assertFails, volumeTest } from "../support/fixture.ts";
+import { forSeeds } from "../support/random.ts";
 
 const OPERATORS = {
   and: (a, b) => a & b,

@@ -4,7 +4,8 @@
 import assert from "node:assert/strict";
 import { AT, KIND } from "../../lib/reflect/kind.ts";
 import { SoilError, t, toObject } from "../../mod.ts";
-import { forSeeds, volumeTest } from "../support/fixture.ts";
+import { volumeTest } from "../support/fixture.ts";
+import { forSeeds } from "../support/random.ts";
 
 const Point = t.struct("Point", { x: t.i32() });
 const COUNT = 150;

@@ -3,7 +3,8 @@
 
 import assert from "node:assert/strict";
 import { idOf, referrers, t, toObject } from "../../mod.ts";
-import { forSeeds, volumeTest } from "../support/fixture.ts";
+import { volumeTest } from "../support/fixture.ts";
+import { forSeeds } from "../support/random.ts";
 
 const TARGETS = 5;
 const Target = t.struct("Target", { n: t.i32() });

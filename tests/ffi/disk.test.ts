@@ -6,7 +6,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { diskFor, systemDisk } from "../../ffi/mod.ts";
-import { inFolder } from "../support/sim-disk/folder.ts";
+import { inFolder } from "../support/folder.ts";
 
 const SIZE = 2 ** 17, FAR = 2 ** 46;
 

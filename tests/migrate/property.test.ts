@@ -2,7 +2,8 @@
 
 import assert from "node:assert/strict";
 import { t, toObject } from "../../mod.ts";
-import { assertFails, forSeeds, volumeTest } from "../support/fixture.ts";
+import { assertFails, volumeTest } from "../support/fixture.ts";
+import { forSeeds } from "../support/random.ts";
 
 const INTEGERS = { i8: [-128, 127], u8: [0, 255], i16: [-32768, 32767], u32: [0, 2 ** 32 - 1] };
 const NUMBERS = [0, 0, 0, 1, 3, -1, 200, -30000, 70000, 0.5, 2 ** 24 + 1];

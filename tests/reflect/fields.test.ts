@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { inspect } from "node:util";
 import { assign, free, read, same, sizeOf, specOf, t, toObject } from "../../mod.ts";
-import { assertFails, forSeeds, volumeTest } from "../support/fixture.ts";
+import { assertFails, volumeTest } from "../support/fixture.ts";
+import { forSeeds } from "../support/random.ts";
 import { Entity } from "../support/specs.ts";
 
 const RANGES = {

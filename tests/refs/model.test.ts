@@ -11,7 +11,8 @@ import {
   t,
   unlink,
 } from "../../mod.ts";
-import { forSeeds, volumeTest } from "../support/fixture.ts";
+import { volumeTest } from "../support/fixture.ts";
+import { forSeeds } from "../support/random.ts";
 import { Model, REFS } from "./model.ts";
 
 const nodeSpec = (version) =>

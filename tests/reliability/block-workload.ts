@@ -5,7 +5,7 @@ import assert from "node:assert/strict";
 import { crc32 } from "node:zlib";
 import { openVolume } from "../../lib/volume.ts";
 import { free, link, t, type Volume } from "../../mod.ts";
-import type { Random } from "../support/sim-disk/random.ts";
+import type { Random } from "../support/random.ts";
 import type { Session, Workload } from "./workload.ts";
 
 const MAX_NODES = 40;

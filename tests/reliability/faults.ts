@@ -5,9 +5,9 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { systemError } from "../../ffi/disk.ts";
 import { SoilError } from "../../lib/base/errors.ts";
-import { inQuickFolder, writeImage } from "../support/sim-disk/folder.ts";
+import { inQuickFolder, writeImage } from "../support/folder.ts";
 import { hastyDisk, intercept } from "../support/sim-disk/intercept.ts";
-import { Random } from "../support/sim-disk/random.ts";
+import { Random } from "../support/random.ts";
 import { assertAmong, inspect, Ledger, type Session, transact } from "./workload.ts";
 import type { Workload } from "./workload.ts";
 

@@ -8,9 +8,9 @@ import { crc32 } from "node:zlib";
 import { HEAP_START, Pager } from "../../lib/storage/pager.ts";
 import { openVolume } from "../../lib/volume.ts";
 import * as soil from "../../mod.ts";
-import { type Image, inQuickFolder, readImage, writeImage } from "../support/sim-disk/folder.ts";
+import { type Image, inQuickFolder, readImage, writeImage } from "../support/folder.ts";
 import { hastyDisk } from "../support/sim-disk/intercept.ts";
-import { Random } from "../support/sim-disk/random.ts";
+import { Random } from "../support/random.ts";
 import { blocks } from "./block-workload.ts";
 import { framesOf, growSpecimen, LOG, VOLUME } from "./specimen.ts";
 
@@ -131,8 +131,11 @@ function eachBlock(volume, use): void {
   for (const block of [...volume.blocks()]) orSoilError(() => use(block));
 }
 
+const shapeOf = (spec) => spec?.fields.map(({ name, type }) => `${name}: ${type}`).join();
+
 function changeEach(part): void {
-  if (soil.specOf(part)?.name !== "Part") return;
+  // A forged catalog may describe another struct, on which these would be this script's mistakes.
+  if (shapeOf(soil.specOf(part)) !== shapeOf(partSpec(t.i16()))) return;
   const changes = [
     () => part.names.unshift(part.names.pop() ?? ""),
     () => part.queue.push(...part.queue),

@@ -3,9 +3,9 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { join } from "node:path";
-import { commandFor, nap, start } from "../support/sim-disk/child.ts";
-import { inFolder } from "../support/sim-disk/folder.ts";
-import { Random } from "../support/sim-disk/random.ts";
+import { commandFor, nap, start } from "../support/script.ts";
+import { inFolder } from "../support/folder.ts";
+import { Random } from "../support/random.ts";
 import { assertAmong, inspect, type Session, type Workload } from "./workload.ts";
 
 /** Kills `count` writers of one volume, each of which carries on from the one before. */

@@ -5,7 +5,7 @@ import { Buffer } from "node:buffer";
 import { crc32 } from "node:zlib";
 import { PAGE_SIZE } from "../../lib/storage/memory.ts";
 import { HEAP_START, Pager } from "../../lib/storage/pager.ts";
-import type { Random } from "../support/sim-disk/random.ts";
+import type { Random } from "../support/random.ts";
 import type { Session, Workload } from "./workload.ts";
 
 const digest = (bytes: Uint8Array) => `${bytes.length / PAGE_SIZE} pages, CRC ${crc32(bytes)}`;

@@ -4,10 +4,10 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { type Image, inQuickFolder, writeImage } from "../support/sim-disk/folder.ts";
+import { type Image, inQuickFolder, writeImage } from "../support/folder.ts";
 import { hastyDisk } from "../support/sim-disk/intercept.ts";
 import { PowerDisk } from "../support/sim-disk/power.ts";
-import { Random } from "../support/sim-disk/random.ts";
+import { Random } from "../support/random.ts";
 import { assertAmong, inspect, Ledger, type Session, transact } from "./workload.ts";
 import type { Workload } from "./workload.ts";
 

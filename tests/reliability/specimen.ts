@@ -1,9 +1,9 @@
 // The files of a volume with a history, to be damaged.
 
 import { join } from "node:path";
-import { type Image, readImage, writeImage } from "../support/sim-disk/folder.ts";
+import { type Image, readImage, writeImage } from "../support/folder.ts";
 import { hastyDisk } from "../support/sim-disk/intercept.ts";
-import type { Random } from "../support/sim-disk/random.ts";
+import type { Random } from "../support/random.ts";
 import { readFrames, readHeader } from "../storage/reference-reader.ts";
 import type { Session, Workload } from "./workload.ts";
 

@@ -2,7 +2,7 @@
 
 import fs from "node:fs";
 import process from "node:process";
-import { Random } from "../support/sim-disk/random.ts";
+import { Random } from "../support/random.ts";
 import { transact } from "./workload.ts";
 import { WORKLOADS } from "./workloads.ts";
 

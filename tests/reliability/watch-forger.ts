@@ -3,8 +3,8 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { join } from "node:path";
-import { commandFor, start } from "../support/sim-disk/child.ts";
-import { inFolder } from "../support/sim-disk/folder.ts";
+import { commandFor, start } from "../support/script.ts";
+import { inFolder } from "../support/folder.ts";
 
 const PATIENCE = 20_000;
 

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import type { Disk } from "../../ffi/mod.ts";
-import type { Random } from "../support/sim-disk/random.ts";
+import type { Random } from "../support/random.ts";
 
 export interface Options {
   disk?: Disk;

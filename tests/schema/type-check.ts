@@ -1,13 +1,15 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
+import process from "node:process";
 import { fileURLToPath } from "node:url";
 
 const ROOT = new URL("../../", import.meta.url);
 const DENO = fileURLToPath(new URL("node_modules/.bin/deno", ROOT));
+const canRun = process.platform !== "win32" && existsSync(DENO);
 
 /** The options of a test that runs the type checker. */
-export const WITH_DENO = { skip: existsSync(DENO) ? false : "this needs Deno from npm ci" };
+export const WITH_DENO = { skip: !canRun && "this needs the Deno that `make tools` links" };
 
 /** Fails unless `deno check` passes on a module. To be quick, its "soil" is the schema alone. */
 export function assertTypesCheck(path: string): void {

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import process from "node:process";
 import { open } from "../../mod.ts";
-import { nap } from "../support/sim-disk/child.ts";
+import { nap } from "../support/script.ts";
 import { addNote, memoryInUse, notesAt, run } from "./support.ts";
 
 /** Tells the test that the volume is open, and keeps it so for a while. */

@@ -9,7 +9,7 @@ import { crc32 } from "node:zlib";
 import { openVolume } from "../../lib/volume.ts";
 import { idOf, open, read, write } from "../../mod.ts";
 import { assertFails, volumeTest } from "../support/fixture.ts";
-import { inFolder, readImage, writeImage } from "../support/sim-disk/folder.ts";
+import { inFolder, readImage, writeImage } from "../support/folder.ts";
 import { readFrames, readHeader } from "./reference-reader.ts";
 import { addNote, crashedWith, isLinux, notesAt, notesIn, run, testIf } from "./support.ts";
 

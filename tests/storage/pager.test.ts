@@ -9,10 +9,10 @@ import { crc32 } from "node:zlib";
 import { HEAP_START, Pager } from "../../lib/storage/pager.ts";
 import { manyPages, pages } from "../reliability/page-workload.ts";
 import { Ledger, transact } from "../reliability/workload.ts";
-import { assertFails, forSeeds } from "../support/fixture.ts";
-import { inFolder, inQuickFolder } from "../support/sim-disk/folder.ts";
+import { assertFails } from "../support/fixture.ts";
+import { forSeeds, Random } from "../support/random.ts";
+import { inFolder, inQuickFolder } from "../support/folder.ts";
 import { hastyDisk, intercept } from "../support/sim-disk/intercept.ts";
-import { Random } from "../support/sim-disk/random.ts";
 import { readHeap } from "./reference-reader.ts";
 
 const WRITER = { create: true, readOnly: false, durability: "full" } as const;

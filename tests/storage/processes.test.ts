@@ -9,7 +9,7 @@ import { setTimeout } from "node:timers/promises";
 import { openVolume } from "../../lib/volume.ts";
 import { free, open } from "../../mod.ts";
 import { assertFails, volumeTest } from "../support/fixture.ts";
-import { type Image, inFolder, readImage, writeImage } from "../support/sim-disk/folder.ts";
+import { type Image, inFolder, readImage, writeImage } from "../support/folder.ts";
 import { hastyDisk, intercept } from "../support/sim-disk/intercept.ts";
 import { act, addNote, crashedWith, Note, notesAt, notesIn, testIf } from "./support.ts";
 

@@ -3,8 +3,8 @@ import fs from "node:fs";
 import process from "node:process";
 import { test } from "node:test";
 import { open, t } from "../../mod.ts";
-import { commandFor, start } from "../support/sim-disk/child.ts";
-import { inFolder, readImage } from "../support/sim-disk/folder.ts";
+import { commandFor, start } from "../support/script.ts";
+import { inFolder, readImage } from "../support/folder.ts";
 
 export const Note = t.struct("Note", { text: t.string() });
 

@@ -6,8 +6,8 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { idOf, open, read, t, write } from "../../mod.ts";
 import { memoryInUse } from "../storage/support.ts";
-import { inFolder } from "../support/sim-disk/folder.ts";
-import { Random } from "../support/sim-disk/random.ts";
+import { inFolder } from "../support/folder.ts";
+import { Random } from "../support/random.ts";
 
 const MIB = 2 ** 20;
 const anonymous = () => memoryInUse("RssAnon") / MIB;

@@ -5,7 +5,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import { start } from "../support/sim-disk/child.ts";
+import { start } from "../support/script.ts";
 import { TRIALS } from "./trials.ts";
 
 const TESTS = fileURLToPath(new URL("..", import.meta.url));

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { free, idOf, isLive, same } from "../../mod.ts";
-import { assertFails, forSeeds, volumeTest } from "../support/fixture.ts";
+import { assertFails, volumeTest } from "../support/fixture.ts";
+import { forSeeds } from "../support/random.ts";
 import { Entity, Item } from "../support/specs.ts";
 
 volumeTest("the toc behaves as a Map whose keys go with their blocks", ({ open, reopen }) => {

@@ -2,7 +2,7 @@
 // sector has had since. Versions are found by comparing, so it does not matter how they were stored.
 
 import { Buffer } from "node:buffer";
-import type { Random } from "./random.ts";
+import type { Random } from "../random.ts";
 
 const SECTOR = 512;
 const STRIDE = 16 * SECTOR;

@@ -4,10 +4,10 @@
 import { basename } from "node:path";
 import { systemError } from "../../../ffi/disk.ts";
 import type { Disk, DiskFile } from "../../../ffi/mod.ts";
-import { type Image, readImage } from "./folder.ts";
+import { type Image, readImage } from "../folder.ts";
 import { intercept } from "./intercept.ts";
 import { Platter } from "./platter.ts";
-import type { Random } from "./random.ts";
+import type { Random } from "../random.ts";
 
 const SYNCS = ["sync", "writeThrough", "syncFolder"];
 const CHANGES = ["create", "move", "remove", "write", "writeThrough", "truncate", "allocate"];

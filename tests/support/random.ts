@@ -1,5 +1,7 @@
 // Seeded choices, so that a failure can be replayed.
 
+import process from "node:process";
+
 export class Random {
   #state: number;
 
@@ -36,5 +38,18 @@ export class Random {
   /** A new stream, which leaves this one the same however much of it is used. */
   fork(): Random {
     return new Random(this.u32());
+  }
+}
+
+/** Runs `body` for each seed, and names the one that fails. SOIL_FUZZ multiplies the rounds. */
+export function forSeeds(rounds: number, body: (random: Random, seed: number) => void) {
+  const only = process.env.SOIL_SEED, count = rounds * Number(process.env.SOIL_FUZZ ?? 1);
+  for (const seed of only ? [Number(only)] : Array(count).keys()) {
+    try {
+      body(new Random(seed), seed);
+    } catch (error) {
+      console.error(`Replay with SOIL_SEED=${seed}`);
+      throw error;
+    }
   }
 }
