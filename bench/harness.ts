@@ -49,6 +49,11 @@ export class Run {
   }
 }
 
+/** Collects the garbage of making the data, which would otherwise be charged to the first row. */
+export function settle(): void {
+  (globalThis as unknown as { gc(): void }).gc();
+}
+
 export function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;

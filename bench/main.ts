@@ -14,8 +14,8 @@ import { type Medians, table } from "./table.ts";
 
 const HERE = import.meta.dirname!;
 const RUNTIMES: Record<string, string[]> = {
-  deno: ["run", "--allow-all", "--v8-flags=--max-old-space-size=16000"],
-  bun: [],
+  deno: ["run", "--allow-all", "--v8-flags=--expose-gc,--max-old-space-size=16000"],
+  bun: ["--expose-gc"],
 };
 
 const { values: options, positionals } = parseArgs({

@@ -2,6 +2,7 @@
 
 import { SoilError } from "./base/errors.ts";
 import { type Progress, ticker } from "./base/progress.ts";
+import { describe } from "./base/quote.ts";
 import type { HashKind } from "./containers/mod.ts";
 import { Effects } from "./events/effects.ts";
 import { Heap, RAW_TAG } from "./heap/heap.ts";
@@ -34,6 +35,8 @@ export class Runtime implements Realm {
   readonly #structs = new Map<string, Kind[]>();
   #byTag: Kind[] = [];
   #byTagVersion = 0;
+  #lastTag = -1;
+  #lastKind: Kind | undefined;
   /** Blocks that lost their last owner while they were lent. */
   #reprieved: number[] = [];
 
@@ -69,15 +72,21 @@ export class Runtime implements Realm {
     return kind;
   }
 
+  /** While one tag repeats, the processor need not wait for it to know the kind. */
   kindOfTag(tag: number): Kind {
-    const kind = this.#byTag[tag];
-    return kind !== undefined && this.#byTagVersion === this.catalog.version
-      ? kind
-      : this.#lookUp(tag);
+    const isLast = tag === this.#lastTag && this.#byTagVersion === this.catalog.version;
+    return isLast ? this.#lastKind! : this.#lookUp(tag);
   }
 
   kindAt(block: number): Kind {
     return this.kindOfTag(this.heap.tagAt(block));
+  }
+
+  /** The answer for an id that has no block, or for what is no id. */
+  noBlock(id: unknown): undefined {
+    this.assertOpen();
+    if (typeof id === "number") return undefined;
+    throw new SoilError("type", `an id is a number, not ${describe(id)}`);
   }
 
   forgetKey(link: number): void {
@@ -162,10 +171,18 @@ export class Runtime implements Realm {
   }
 
   #lookUp(tag: number): Kind {
+    const known = this.#byTagVersion === this.catalog.version ? this.#byTag[tag] : undefined;
+    const kind = this.#lastKind = known ?? this.#learn(tag);
+    this.#lastTag = tag;
+    return kind;
+  }
+
+  #learn(tag: number): Kind {
     if (this.#byTagVersion !== this.catalog.version) {
       this.#byTag = this.#byTag.slice(0, RAW_TAG + 1);
+      this.#byTagVersion = this.catalog.version;
+      this.#lastTag = -1;
     }
-    this.#byTagVersion = this.catalog.version;
     return this.#byTag[tag] ??= tag === RAW_TAG
       ? new RawKind(this, RAW_SPEC)
       : this.kindOf(this.catalog.specOf(tag));

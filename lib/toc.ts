@@ -5,10 +5,11 @@ import { SoilError } from "./base/errors.ts";
 import { describe } from "./base/quote.ts";
 import type { BlockOf } from "./blocks/block-type.ts";
 import { expectSpec } from "./blocks/lookup.ts";
+import type { HashKind } from "./containers/mod.ts";
 import { TOC_ID } from "./heap/heap.ts";
 import { ROOT } from "./heap/root.ts";
 import { asBlockOf } from "./reflect/handle.ts";
-import type { Handle } from "./reflect/kind.ts";
+import type { RefKind } from "./refs/ref.ts";
 import type { Runtime } from "./runtime.ts";
 import type { AnyBlock, Block, SoilMap, Spec } from "./schema/mod.ts";
 
@@ -17,6 +18,7 @@ const MAX_KEY_SIZE = 65535;
 /** Like a `Map` from string to block. A key goes when its block is freed. */
 export class Toc {
   readonly #runtime: Runtime;
+  #kind: HashKind | undefined;
   #handle: SoilMap<string, AnyBlock, string, Block> | undefined;
 
   /** @internal */
@@ -38,8 +40,12 @@ export class Toc {
   get<S extends Spec>(key: string, spec: S): BlockOf<S> | undefined;
   get(key: string, spec?: string): AnyBlock | undefined;
   get(key: string, spec?: Spec | string): unknown {
-    const block = this.#map.get(checkKey(key));
-    return spec === undefined ? block : expectSpec(block as Handle | undefined, spec);
+    const keys = this.#kind ??= this.#runtime.toc;
+    this.#runtime.assertOpen();
+    const slot = keys.lookUp(ROOT.toc, checkKey(key));
+    if (slot === 0) return undefined;
+    const block = (keys.pair!.value as RefKind).get(slot + keys.pair!.valueOffset)!;
+    return spec === undefined ? block : expectSpec(block, spec);
   }
 
   /** Gives a block a key, in place of the block that had it. */

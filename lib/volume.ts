@@ -5,7 +5,7 @@ import type { ProgressOptions } from "./base/progress.ts";
 import { describe } from "./base/quote.ts";
 import type { BlockOf } from "./blocks/block-type.ts";
 import { Creator } from "./blocks/create.ts";
-import { blocks, byId, forEach } from "./blocks/iterate.ts";
+import { blocks, forEach } from "./blocks/iterate.ts";
 import { expectSpec } from "./blocks/lookup.ts";
 import { contextOf, observe, type ObserveOptions } from "./blocks/observe.ts";
 import type { SoilEvent } from "./events/observers.ts";
@@ -132,7 +132,12 @@ export class Volume {
   byId<S extends Spec>(id: number, spec: S): BlockOf<S> | undefined;
   byId(id: number, spec?: string): AnyBlock | undefined;
   byId(id: number, spec?: Spec | string): unknown {
-    const block = byId(this.#runtime, id);
+    // This is spelt out here because Bun inlines only five calls deep, down to the handle's fields.
+    const runtime = this.#runtime, { table } = runtime.heap;
+    const at = Number.isInteger(id) && id > 0 ? table.find(id) : 0;
+    // A method call that never ran is compiled out, where `undefined` would have the handle allocated.
+    if (at === 0) return runtime.noBlock(id);
+    const block = runtime.kindOfTag(table.foundTag).handle(id, at);
     return spec === undefined ? block : expectSpec(block, spec);
   }
 

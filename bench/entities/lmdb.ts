@@ -64,16 +64,15 @@ export default (run: Run) => {
       }),
     commitOne: (id, y) => db.transactionSync(() => void db.putSync(id, { ...db.get(id)!, y })),
     fileSize: () => statSync(path).size,
-    // The value is stored under the key itself, which spares a second lookup.
     addKeys: ({ size, names }) => {
       keyed = root.openDB({ name: "keys" });
       keyed.transactionSync(() => {
-        for (let i = 0; i < size; i++) keyed.putSync(names[i], xOf(i) + STEP);
+        for (let i = 0; i < size; i++) keyed.putSync(names[i], i + 1);
       });
     },
     find: (keys) => {
       let sum = 0;
-      for (let i = 0; i < keys.length; i++) sum += keyed.get(keys[i])!;
+      for (let i = 0; i < keys.length; i++) sum += db.get(keyed.get(keys[i])!)!.x;
       return sum;
     },
     close: () => root.close(),

@@ -48,7 +48,7 @@ export default (run: Run) => {
       db.exec("CREATE INDEX referrers ON entity (target); PRAGMA wal_checkpoint(TRUNCATE)");
       return statSync(path).size;
     },
-    addKeys: () => db.exec("CREATE UNIQUE INDEX names ON entity (name, x)"),
+    addKeys: () => db.exec("CREATE UNIQUE INDEX names ON entity (name)"),
     find: (keys) =>
       batch("SELECT x FROM entity WHERE name = ?", (select) => {
         let sum = 0;

@@ -1,7 +1,7 @@
 // The work that every contender does. Entities are numbered from 1.
 
 import process from "node:process";
-import { median, type Run, shuffled } from "../harness.ts";
+import { median, type Run, settle, shuffled } from "../harness.ts";
 
 /** Made before any clock starts. */
 export interface Data {
@@ -48,6 +48,7 @@ export function makeData(size: number): Data {
 export async function exercise(run: Run, store: Store, repeats = 1000): Promise<void> {
   const data = makeData(run.size), { size, names } = data;
   const keys = flat(Array.from(data.order, (id) => names[id - 1]));
+  settle();
   const before = process.memoryUsage().rss;
   run.time("create, commit", size, () => store.create(data));
   run.time("set refs, commit", size, () => store.setRefs(data));

@@ -4,7 +4,7 @@ import { checkSize } from "../base/arguments.ts";
 import { quoteName } from "../base/quote.ts";
 import { RAW_TAG } from "../heap/heap.ts";
 import { isHandle } from "../reflect/handle.ts";
-import type { Handle, Kind } from "../reflect/kind.ts";
+import { type Handle, ID, type Kind, type Maker } from "../reflect/kind.ts";
 import { within } from "../reflect/misfit.ts";
 import type { Runtime } from "../runtime.ts";
 import type { Spec } from "../schema/spec.ts";
@@ -12,20 +12,63 @@ import { specFrom } from "./lookup.ts";
 
 /** As malloc's, so that any typed array or C struct can lie in a raw block. */
 export const RAW_ALIGN = 16;
+/** Past this many, a program is making specs up as it goes. */
+const MOST_RECIPES = 1024;
 
 /** How to make blocks of one spec, until the catalog changes. */
-interface Recipe {
-  readonly given: unknown;
-  readonly spec: Spec;
+class Recipe implements Maker {
   readonly kind: Kind;
   readonly version: number;
+  readonly #runtime: Runtime;
+  readonly #spec: Spec;
+  readonly #size: number;
+  readonly #align: number;
   /** 0 while the volume lacks the spec. */
-  readonly tag: number;
+  readonly #tag: number;
+
+  constructor(runtime: Runtime, readonly given: unknown) {
+    const { catalog } = runtime, spec = specFrom(catalog, given);
+    this.#runtime = runtime;
+    this.#spec = spec;
+    this.#size = spec.size;
+    this.#align = spec.align;
+    this.#tag = catalog.find(spec);
+    this.kind = runtime.kindOf(spec);
+    this.version = catalog.version;
+  }
+
+  make(values: unknown): Handle {
+    const { kind } = this, { heap, effects } = this.#runtime;
+    const staged = values === undefined ? kind.initial() : accept(kind, values);
+    const mark = effects.mark(), at = this.allocate(), id = heap.lastId;
+    try {
+      if (values !== undefined || !kind.blank) kind.place(at, staged, id);
+    } catch (error) {
+      this.discard(at, mark);
+      throw error;
+    }
+    return kind.handle(id, at);
+  }
+
+  allocate(): number {
+    const runtime = this.#runtime, { heap, catalog } = runtime;
+    // A getter among the values may have done anything to the volume.
+    runtime.assertWritable();
+    const isKnown = this.#tag !== 0 && this.version === catalog.version;
+    return heap.create(this.#size, this.#align, isKnown ? this.#tag : catalog.ensure(this.#spec));
+  }
+
+  discard(at: number, mark: number): void {
+    const { heap, effects } = this.#runtime;
+    this.kind.release(at);
+    effects.forget(mark);
+    heap.destroy(heap.lastId, at);
+  }
 }
 
 export class Creator {
   readonly #runtime: Runtime;
-  readonly #recipes = new WeakMap<object, Recipe>();
+  readonly #recipes = new Map<unknown, Recipe>();
   #last: Recipe | undefined;
 
   constructor(runtime: Runtime) {
@@ -40,38 +83,24 @@ export class Creator {
   }
 
   create(given: unknown, values: unknown): Handle {
-    const runtime = this.#runtime, { heap, catalog, effects } = runtime;
+    const runtime = this.#runtime, { catalog, effects } = runtime, last = this.#last;
     runtime.assertWritable();
-    const recipe = this.#recipe(given), { spec, kind } = recipe;
-    const staged = values === undefined ? kind.initial() : accept(kind, values);
-    // A getter among the values may have done anything to the volume.
-    runtime.assertWritable();
-    const isKnown = recipe.tag !== 0 && recipe.version === catalog.version;
-    const at = heap.create(spec.size, spec.align, isKnown ? recipe.tag : catalog.ensure(spec));
-    const id = heap.lastId;
-    try {
-      if (values !== undefined || !kind.blank) kind.fill(at, staged, id);
-    } catch (error) {
-      heap.destroy(id, at);
-      throw error;
-    }
-    const block = kind.handle(id, at);
-    if (effects.awake) {
-      effects.emit("alloc", id, undefined, spec.name);
+    const isLast = last !== undefined && last.given === given && last.version === catalog.version;
+    const recipe = isLast ? last : this.#recipe(given), { kind } = recipe;
+    const block = kind.tryCreate?.(values, recipe) ?? recipe.make(values);
+    if (effects.awake === true) {
+      effects.emit("alloc", block[ID], undefined, kind.spec.name);
       effects.settle();
     }
     return block;
   }
 
   #recipe(given: unknown): Recipe {
-    const { catalog } = this.#runtime, last = this.#last;
-    if (last !== undefined && last.given === given && last.version === catalog.version) return last;
-    const known = this.#recipes.get(given as object);
-    if (known?.version === catalog.version) return this.#last = known;
-    const spec = specFrom(catalog, given), tag = catalog.find(spec);
-    const recipe = { given, spec, kind: this.#runtime.kindOf(spec), version: catalog.version, tag };
-    if (given === spec) this.#recipes.set(spec, recipe);
-    return this.#last = recipe;
+    const known = this.#recipes.get(given);
+    if (known?.version === this.#runtime.catalog.version) return this.#last = known;
+    if (known !== undefined || this.#recipes.size === MOST_RECIPES) this.#recipes.clear();
+    this.#recipes.set(given, this.#last = new Recipe(this.#runtime, given));
+    return this.#last;
   }
 }
 

@@ -1,27 +1,15 @@
 // Finding blocks. A walk ends with the blocks that existed when it began.
 
 import { checkFunction } from "../base/arguments.ts";
-import { SoilError } from "../base/errors.ts";
-import { describe } from "../base/quote.ts";
 import { ANY_TAG } from "../heap/heap.ts";
+import { ENTRIES, ENTRY_SIZE, FANOUT } from "../heap/table-node.ts";
 import { blockAt } from "../reflect/handle.ts";
 import type { Handle, Kind } from "../reflect/kind.ts";
 import { StructKind } from "../reflect/struct.ts";
 import { type Scan, structScan } from "../reflect/struct-scan.ts";
 import type { Runtime } from "../runtime.ts";
+import { IN_WINDOW } from "../storage/memory.ts";
 import { tagFrom } from "./lookup.ts";
-
-export function byId(runtime: Runtime, id: number): Handle | undefined {
-  if (runtime.closed || !(Number.isInteger(id) && id > 0)) return noBlock(runtime, id);
-  const { table } = runtime.heap, at = table.find(id);
-  return at === 0 ? undefined : runtime.kindOfTag(table.foundTag).handle(id, at);
-}
-
-function noBlock(runtime: Runtime, id: unknown): undefined {
-  runtime.assertOpen();
-  if (typeof id === "number") return undefined;
-  throw new SoilError("type", `an id is a number, not ${describe(id)}`);
-}
 
 export function blocks(runtime: Runtime, spec: unknown): IterableIterator<Handle> {
   runtime.assertOpen();
@@ -43,24 +31,27 @@ function* walk(runtime: Runtime, tag: number, last: number): IterableIterator<Ha
 /** A walk of fewer blocks than this is not worth code of its own. */
 const SCAN_AFTER = 32;
 
-const scanOne: Scan = (kind, id, _last, _tag, fn) => {
-  fn(kind.handle(id, kind.heap.table.find(id)));
-  return id;
-};
-
 export function forEach(runtime: Runtime, spec: unknown, fn: (block: Handle) => void): void {
   runtime.assertOpen();
   checkFunction("forEach", fn);
   const { heap } = runtime, tag = tagFrom(runtime.catalog, spec), last = tag && heap.lastId;
-  let scanned: Kind | undefined, scan: Scan = scanOne;
+  let scanned: Kind | undefined, scan: Scan | undefined;
   for (let id = 0, turn = 0; id < last; turn++, runtime.assertOpen()) {
     id = heap.nextId(id, tag);
     if (id === 0 || id > last) return;
     const kind = runtime.kindOfTag(tag);
     if (kind !== scanned && turn >= SCAN_AFTER) {
-      scan = kind instanceof StructKind ? structScan(kind.make, fn) : scanOne;
+      scan = kind instanceof StructKind ? structScan(kind.handle, fn) : undefined;
       scanned = kind;
     }
-    id = scan(kind, id, last, tag, fn);
+    if (scan === undefined) {
+      fn(kind.handle(id, heap.table.find(id)));
+      continue;
+    }
+    const index = id & FANOUT - 1, rest = FANOUT - index;
+    const entry = heap.table.leafOf(id) + ENTRIES + index * ENTRY_SIZE;
+    const view = heap.memory.reading(entry, rest * ENTRY_SIZE);
+    heap.table.prefetch(view, entry & IN_WINDOW, rest, tag);
+    id = scan(kind, fn, tag, view, entry & IN_WINDOW, id, Math.min(last, id + rest - 1));
   }
 }

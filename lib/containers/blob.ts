@@ -97,7 +97,7 @@ export abstract class BlobKind<Staged> extends Leaf<Staged> {
     header.setUint8(start + MARK, chunk === 0 ? size : OUTSIDE);
     if (chunk === 0) return this.write(at, staged, size);
     setU48(header, start + DATA, chunk);
-    header.setInt32(start + SIZE, size, true);
+    header.setInt32(start + SIZE, size | 0, true);
     this.write(chunk, staged, size);
   }
 }

@@ -37,7 +37,7 @@ export function findBucket(
 export function fillBucket(memory: Memory, bucket: number, hash: number, stored: number): void {
   const view = memory.writing(bucket, BUCKET_SIZE), offset = bucket & IN_WINDOW;
   view.setInt32(offset + BUCKET_HASH, hash, true);
-  view.setInt32(offset + BUCKET_ENTRY, stored, true);
+  view.setInt32(offset + BUCKET_ENTRY, stored | 0, true);
 }
 
 /** Fills new buckets for `count` entries, whose hashes lie `stride` apart from `hashes` on. */

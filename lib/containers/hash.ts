@@ -196,7 +196,7 @@ export class HashKind extends Keyed implements Entries {
     setU48(trailer, offset + SERIAL, this.heap.serial());
     trailer.setUint8(offset + LIVE, 1);
     const header = this.memory.writing(at, this.size), start = at & IN_WINDOW;
-    header.setInt32(start + END, entry + 1, true);
+    header.setInt32(start + END, entry + 1 | 0, true);
     header.setInt32(start + COUNT, header.getInt32(start + COUNT, true) + 1, true);
   }
 

@@ -61,7 +61,17 @@ export class StringKind extends BlobKind<string> {
   }
 
   override equals(at: number, text: string): boolean {
-    return this.compareAt(at, text) === 0;
+    const header = this.header(at), size = this.sizeAt(at, header);
+    if (size !== text.length) return size > text.length && this.compareAt(at, text) === 0;
+    // As many bytes as characters can only be ASCII.
+    const data = this.dataAt(at, header), start = data & IN_WINDOW;
+    const bytes = this.memory.readingBytes(data, size);
+    let difference = 0;
+    for (let i = 0; i < size; i++) {
+      const byte = bytes[start + i];
+      difference |= byte ^ text.charCodeAt(i) | byte & FIRST_NON_ASCII;
+    }
+    return difference === 0;
   }
 
   hash(text: string, seed: number): number {

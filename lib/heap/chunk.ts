@@ -61,8 +61,8 @@ export function writeChunk(
   tag: number,
 ): void {
   const view = memory.writing(chunk, CHUNK_HEADER), offset = chunk & IN_WINDOW;
-  view.setUint32(offset + UNITS, size < 2 ** 31 ? size >> 3 : size / UNIT, true);
-  view.setUint32(offset + FLAGS, flags | slack << 8 | tag << 16, true);
+  view.setInt32(offset + UNITS, size < 2 ** 31 ? size >> 3 : size / UNIT | 0, true);
+  view.setInt32(offset + FLAGS, flags | slack << 8 | tag << 16, true);
 }
 
 /** The bytes to skip from `start` to reach alignment: none, or enough to be a free chunk. */

@@ -7,7 +7,8 @@ import { Allocator, brokenHeap } from "./allocator.ts";
 import { CHUNK_HEADER, TAG, UNIT } from "./chunk.ts";
 import { Rings } from "./rings.ts";
 import { ROOT, saveCounter } from "./root.ts";
-import { BlockTable, ENTRIES, ENTRY_SIZE, ENTRY_TAG, FANOUT, MAX_ID } from "./table.ts";
+import { BlockTable, MAX_ID } from "./table.ts";
+import { ENTRIES, ENTRY_SIZE, ENTRY_TAG, FANOUT } from "./table-node.ts";
 
 export const BLOCK_HEADER = 16;
 export const BLOCK_TAG = TAG - CHUNK_HEADER - BLOCK_HEADER;
@@ -75,7 +76,7 @@ export class Heap {
     this.table.prepare(id);
     const at = this.allocateBlock(size, align, tag);
     this.memory.setU48(at + BLOCK_ID, id);
-    this.table.set(id, at, tag);
+    this.table.add(id, at, tag);
     if (id > this.lastId) this.lastId = id;
     this.blockCount++;
     return at;
@@ -90,7 +91,7 @@ export class Heap {
   handOver(to: number, from: number): void {
     this.memory.copy(to - BLOCK_HEADER, from - BLOCK_HEADER, BLOCK_HEADER);
     this.rings.moveAnchor(to + REFERRERS, from + REFERRERS);
-    this.table.set(this.idAt(to), to, this.tagAt(to));
+    this.table.move(this.idAt(to), to, this.tagAt(to));
     this.epoch++;
   }
 

@@ -2,9 +2,12 @@
 // the other sinks of its source. A ring hangs from an anchor, which holds its first link's address.
 // All of these are addresses, so following a ref is one load, and whatever moves must relink.
 
-import { ADDRESS_SIZE, getU48, IN_WINDOW, type Memory, setU48 } from "../storage/memory.ts";
 import { HEADER_SIZE } from "../schema/spec.ts";
+import { getU48, type Memory } from "../storage/memory.ts";
+import * as windows from "../storage/windows.ts";
 import { brokenHeap } from "./allocator.ts";
+
+const { ADDRESS_SIZE, IN_WINDOW } = windows;
 
 /** The ring's anchor; 0 in a link that points nowhere. */
 export const ANCHOR = 0;
@@ -13,6 +16,13 @@ const NEXT = 2 * ADDRESS_SIZE;
 /** The id of the block that holds the link. */
 export const HOLDER = 3 * ADDRESS_SIZE;
 const LINK_SIZE = HEADER_SIZE.link;
+
+/** Writes two addresses side by side, in three stores. */
+function setPair(view: DataView, offset: number, first: number, second: number): void {
+  view.setInt32(offset, first | 0, true);
+  view.setInt32(offset + 4, (first < 2 ** 32 ? 0 : first / 2 ** 32) | second << 16, true);
+  view.setInt32(offset + 8, second < 2 ** 32 ? second >>> 16 : second / 2 ** 16 | 0, true);
+}
 
 export class Rings {
   readonly #memory: Memory;
@@ -26,17 +36,21 @@ export class Rings {
   /** Adds a link at the ring's end, or at its front. */
   join(link: number, anchor: number, holder: number, front: boolean): void {
     const memory = this.#memory, first = memory.u48(anchor);
-    const last = first === 0 ? link : memory.u48(first + PREVIOUS);
+    if (first !== 0) return this.#joinOthers(link, anchor, holder, first, front);
     const view = memory.writing(link, LINK_SIZE), offset = link & IN_WINDOW;
-    setU48(view, offset + ANCHOR, anchor);
-    setU48(view, offset + PREVIOUS, last);
-    setU48(view, offset + NEXT, first === 0 ? link : first);
-    setU48(view, offset + HOLDER, holder);
-    if (first !== 0) {
-      memory.setU48(last + NEXT, link);
-      memory.setU48(first + PREVIOUS, link);
-    }
-    if (first === 0 || front) memory.setU48(anchor, link);
+    setPair(view, offset, anchor, link);
+    setPair(view, offset + NEXT, link, holder);
+    memory.setU48(anchor, link);
+  }
+
+  #joinOthers(link: number, anchor: number, holder: number, first: number, front: boolean): void {
+    const memory = this.#memory, last = memory.u48(first + PREVIOUS);
+    const view = memory.writing(link, LINK_SIZE), offset = link & IN_WINDOW;
+    setPair(view, offset, anchor, last);
+    setPair(view, offset + NEXT, first, holder);
+    memory.setU48(last + NEXT, link);
+    memory.setU48(first + PREVIOUS, link);
+    if (front) memory.setU48(anchor, link);
   }
 
   /** Takes a link out of its ring, and zeroes it. */

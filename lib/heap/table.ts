@@ -1,37 +1,33 @@
 // The block table: a radix tree from id to address and spec tag.
 // Ids only ever count up, so a dead id stays dead; a node goes when its last block does.
 
-import { ADDRESS_SIZE, getU48, IN_WINDOW, type Memory, setU48 } from "../storage/memory.ts";
+import { getU48, type Memory } from "../storage/memory.ts";
+import * as windows from "../storage/windows.ts";
 import { type Allocator, brokenHeap } from "./allocator.ts";
-import { UNIT } from "./chunk.ts";
+import * as chunk from "./chunk.ts";
 import { ROOT } from "./root.ts";
+import * as layout from "./table-node.ts";
 
-export const FANOUT = 256;
-const FANOUT_BITS = 8;
+const { IN_WINDOW, READABLE, WINDOW_STRIDE } = windows, { UNIT } = chunk;
+const { COUNT, ENTRIES, ENTRY_SIZE, ENTRY_TAG, FANOUT, FANOUT_BITS } = layout;
+const { FIRST_ID, LEVEL, NODE_SIZE, TAGS } = layout;
+
 const MAX_HEIGHT = 6;
 export const MAX_ID = FANOUT ** MAX_HEIGHT - 1;
-
-// A node. Its first id and its level let a walk notice a tree that loops.
-const FIRST_ID = 0;
-const COUNT = 6;
-/** In a leaf, bit `tag % 32` is set for each tag ever entered, so that scans can skip it. */
-const TAGS = 8;
-const LEVEL = 12;
-export const ENTRIES = 16;
-export const ENTRY_SIZE = 8;
-export const ENTRY_TAG = ADDRESS_SIZE;
-export const NODE_SIZE = ENTRIES + FANOUT * ENTRY_SIZE;
 
 /** The ids that a node at each level covers; leaves are at level 1. */
 const SPANS = Array.from({ length: MAX_HEIGHT + 1 }, (_, level) => FANOUT ** level);
 
 /** The cache of leaves starts after this many lookups, and covers this much. */
-const CACHE_AFTER = 64, CACHED_IDS = 2 ** 29, CACHED_SPAN = 2 ** 31 * UNIT;
+const CACHE_AFTER = 8, CACHED_IDS = 2 ** 29, CACHED_SPAN = 2 ** 31 * UNIT;
+/** The most bytes from block to block at which a processor sees a row coming. */
+const ROW_STRIDE = 256;
 const NO_LEAVES = new Int32Array(0);
 
 const entryOf = (node: number, id: number, level: number): number =>
   node + ENTRIES + (id / SPANS[level - 1] & (FANOUT - 1)) * ENTRY_SIZE;
-const startOf = (id: number, level: number): number => id - id % SPANS[level];
+/** `Math.trunc` turns what floating point gave back into a small integer, where it is one. */
+const startOf = (id: number, level: number): number => Math.trunc(id - id % SPANS[level]);
 
 export class BlockTable {
   /** The tag of the block that `find` last found. Reading it here spares a look at the block. */
@@ -45,7 +41,13 @@ export class BlockTable {
   #tailStart = -FANOUT;
   /** The leaves that have been looked up, in units, by their first id. It spares the way down. */
   #leaves = NO_LEAVES;
+  #cachedIds = 0;
+  readonly #parents = new Set<number>();
   #misses = 0;
+  /** Called with `call`, so that it is not inlined: see `Memory`. */
+  readonly #findSlowly = this.#findAny;
+  /** Keeps a runtime from leaving out the loads of `prefetch`. */
+  readonly #fetched = [0];
   readonly #memory: Memory;
   readonly #allocator: Allocator;
   readonly #path: string;
@@ -63,31 +65,55 @@ export class BlockTable {
     this.#span = this.#height === 0 ? 0 : SPANS[this.#height];
     this.#tailStart = -FANOUT;
     this.#leaves = NO_LEAVES;
-    this.#misses = 0;
+    this.#cachedIds = this.#misses = 0;
+    this.#parents.clear();
   }
 
   /** The leaf that covers an id, or 0. */
   leafOf(id: number): number {
-    const leaves = this.#leaves,
-      leaf = id < leaves.length * FANOUT ? leaves[id >>> FANOUT_BITS] : 0;
+    const leaf = id < this.#cachedIds ? this.#leaves[id >>> FANOUT_BITS] : 0;
     return leaf !== 0 ? leaf * UNIT : this.#descend(id);
   }
 
   #descend(id: number): number {
-    const leaf = id < this.#span ? this.#nodeOf(id, 1) : 0, index = id / FANOUT | 0;
-    if (leaf === 0 || id >= CACHED_IDS || leaf >= CACHED_SPAN || leaf % UNIT !== 0) return leaf;
-    if (index >= this.#leaves.length) {
-      if (++this.#misses < CACHE_AFTER) return leaf;
-      const leaves = new Int32Array(2 * index + 1);
+    if (id >= this.#span) return 0;
+    if (this.#height > 1 && id < CACHED_IDS && ++this.#misses > CACHE_AFTER) this.#remember(id);
+    return this.#nodeOf(id, 1);
+  }
+
+  /** Caches the leaf of an id, and at the first time all those that have the same parent. */
+  #remember(id: number): void {
+    const parent = this.#nodeOf(id, 2), index = id >>> FANOUT_BITS, first = index & -FANOUT;
+    if (parent === 0) return;
+    if (id >= this.#cachedIds) {
+      const leaves = new Int32Array(2 * first + FANOUT);
       leaves.set(this.#leaves);
       this.#leaves = leaves;
+      this.#cachedIds = leaves.length * FANOUT;
     }
-    this.#leaves[index] = leaf / UNIT;
-    return leaf;
+    const isNew = !this.#parents.has(parent);
+    this.#parents.add(parent);
+    for (let i = isNew ? first : index; i < (isNew ? first + FANOUT : index + 1); i++) {
+      const leaf = this.#memory.u48(parent + ENTRIES + (i - first) * ENTRY_SIZE);
+      if (leaf < CACHED_SPAN && leaf % UNIT === 0) this.#leaves[i] = leaf / UNIT;
+    }
   }
 
   /** The address of a block, or 0. */
   find(id: number): number {
+    const { flags, view } = this.#memory;
+    const leaf = id < this.#cachedIds ? this.#leaves[id >>> FANOUT_BITS] : 0;
+    // A leaf that is not cached gives an entry in the file's header, which is never readable.
+    const entry = leaf * UNIT + ENTRIES + (id & (FANOUT - 1)) * ENTRY_SIZE;
+    if (entry >= WINDOW_STRIDE || (flags[entry >>> 12] & READABLE) === 0) {
+      return this.#findSlowly.call(this, id);
+    }
+    const low = view.getInt32(entry, true), high = view.getInt32(entry + 4, true);
+    this.foundTag = high >>> 16;
+    return (high & 0xffff | low >>> 31) === 0 ? low : this.#findSlowly.call(this, id);
+  }
+
+  #findAny(id: number): number {
     const leaf = this.leafOf(id);
     if (leaf === 0) return 0;
     const entry = leaf + ENTRIES + (id & (FANOUT - 1)) * ENTRY_SIZE;
@@ -96,22 +122,48 @@ export class BlockTable {
     return getU48(view, entry & IN_WINDOW);
   }
 
+  /**
+   * Has the processor fetch the blocks of a tag among `count` entries, all at once, unless they lie
+   * in a row, where it does so itself.
+   */
+  prefetch(view: DataView, entry: number, count: number, tag: number): void {
+    const { flags, view: first } = this.#memory, end = entry + count * ENTRY_SIZE | 0;
+    const span = view.getInt32(end - ENTRY_SIZE, true) - view.getInt32(entry, true);
+    const isOneTag = count < 2 || view.getUint16(entry + ENTRY_SIZE + ENTRY_TAG, true) === tag;
+    if (isOneTag && span >= 0 && span < count * ROW_STRIDE) return;
+    let bits = 0;
+    for (let i = entry | 0; i < end; i += ENTRY_SIZE) {
+      const at = view.getInt32(i, true) & IN_WINDOW;
+      if (view.getInt32(i + 4, true) !== tag << 16 || (flags[at >>> 12] & READABLE) === 0) continue;
+      bits ^= first.getUint8(at);
+    }
+    this.#fetched[0] = bits;
+  }
+
   /** Makes the nodes for an id, so that `set` cannot run out of space. */
   prepare(id: number): void {
     if (id < this.#tailStart || id >= this.#tailStart + FANOUT) this.#makePath(id);
   }
 
-  /** Enters or moves a block. */
-  set(id: number, at: number, tag: number): void {
+  /** Enters a new block, whose id has been prepared. */
+  add(id: number, at: number, tag: number): void {
+    const view = this.#enter(id, at, tag), count = (this.#tail & IN_WINDOW) + COUNT;
+    view.setUint16(count, view.getUint16(count, true) + 1, true);
+  }
+
+  /** Notes a block's new place. */
+  move(id: number, at: number, tag: number): void {
     this.prepare(id);
+    this.#enter(id, at, tag);
+  }
+
+  #enter(id: number, at: number, tag: number): DataView {
     const view = this.#memory.writing(this.#tail, NODE_SIZE), leaf = this.#tail & IN_WINDOW;
     const entry = leaf + ENTRIES + (id & (FANOUT - 1)) * ENTRY_SIZE;
-    if (getU48(view, entry) === 0) {
-      view.setUint16(leaf + COUNT, view.getUint16(leaf + COUNT, true) + 1, true);
-    }
-    setU48(view, entry, at);
-    view.setUint16(entry + ENTRY_TAG, tag, true);
+    view.setInt32(entry, at | 0, true);
+    view.setInt32(entry + 4, tag << 16 | (at < 2 ** 32 ? 0 : at / 2 ** 32), true);
     view.setInt32(leaf + TAGS, view.getInt32(leaf + TAGS, true) | 1 << tag, true);
+    return view;
   }
 
   /** Removes a block. The leaf of `nextId` stays, or create and free in turn would churn it. */
@@ -121,7 +173,7 @@ export class BlockTable {
       if (this.#count(node, -1) > 0 || level === this.#height) return;
       if (level === 1 && startOf(id, 1) === startOf(nextId, 1)) return;
       this.#allocator.release(node);
-      if (id < this.#leaves.length * FANOUT) this.#leaves[id >>> FANOUT_BITS] = 0;
+      if (id < this.#cachedIds) this.#leaves[id >>> FANOUT_BITS] = 0;
       this.#tailStart = -FANOUT;
     }
   }

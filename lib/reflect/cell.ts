@@ -70,9 +70,9 @@ class WholeCell implements Cell {
     switch (this.kind) {
       case "f32": return view.setFloat32(offset, value as number, true);
       case "f64": return view.setFloat64(offset, value as number, true);
-      case "i32": case "u32": return view.setInt32(offset, value as number, true);
-      case "i8": case "u8": return view.setInt8(offset, value as number);
-      case "i16": case "u16": return view.setInt16(offset, value as number, true);
+      case "i32": case "u32": return view.setInt32(offset, (value as number) | 0, true);
+      case "i8": case "u8": return view.setInt8(offset, (value as number) | 0);
+      case "i16": case "u16": return view.setInt16(offset, (value as number) | 0, true);
       case "i64": case "u64": return view.setBigInt64(offset, value as bigint, true);
     }
   }

@@ -19,11 +19,16 @@ const SMALL_FIELD = 128;
 export class CharsKind extends Leaf<Chars> {
   /** The most bytes of text. */
   readonly capacity: number;
+  /** The text that was last checked, and its bytes. Only a small field of whole words has any. */
+  #packed: string | undefined;
+  readonly #words: number[];
 
   constructor(realm: Realm, spec: Spec) {
     super(realm, spec);
     this.constrained = spec.traits.zterm === true;
     this.capacity = this.constrained ? Math.max(0, spec.size - 1) : spec.size;
+    const isSmall = spec.size <= SMALL_FIELD && spec.size % 4 === 0;
+    this.#words = Array(isSmall ? spec.size / 4 : 0).fill(0);
     this.blank = this.initial() === "";
   }
 
@@ -33,42 +38,28 @@ export class CharsKind extends Leaf<Chars> {
 
   accept(value: unknown): Chars {
     if (typeof value !== "string") throw wrongType("a string", value);
-    if (this.#isShortAscii(value)) return value;
+    if (this.#pack(value)) return value;
     if (value.includes("\0")) throw misfit("range", "a zero character would end the text early");
     this.#expectRoom(utf8Length(value));
     return value;
   }
 
   override trySet(at: number, value: unknown): boolean {
-    if (typeof value !== "string" || !this.#isShortAscii(value)) return false;
+    if (typeof value !== "string" || !this.#pack(value)) return false;
     this.put(at, value);
     return true;
   }
 
   put(at: number, staged: Chars): void {
-    if (typeof staged === "string" && this.#putAscii(at, staged)) return;
+    if (typeof staged === "string" && (staged === this.#packed || this.#pack(staged))) {
+      const words = this.#words, view = this.memory.writing(at, words.length * 4);
+      const start = at & IN_WINDOW;
+      for (let i = 0; i < words.length; i++) view.setInt32(start + i * 4, words[i], true);
+      return;
+    }
     this.memory.zero(at, this.size);
     if (typeof staged === "string") writeUtf8(this.memory, at, staged, utf8Length(staged));
     else this.memory.store(at, staged);
-  }
-
-  /** Writes a short field a word at a time, zeros and all. If it gives up, the bytes are rubbish. */
-  #putAscii(at: number, text: string): boolean {
-    const { size } = this, { length } = text;
-    if (size > SMALL_FIELD || size % 4 !== 0 || size === 0) return false;
-    const view = this.memory.writing(at, size), start = at & IN_WINDOW;
-    let all = 0, done = 0;
-    for (let i = 0, word = 0; i < length; i++) {
-      const code = text.charCodeAt(i);
-      all |= code;
-      word |= code << (i << 3);
-      if ((i & 3) !== 3 && i + 1 < length) continue;
-      view.setInt32(start + done, word, true);
-      done += 4;
-      word = 0;
-    }
-    for (; done < size; done += 4) view.setInt32(start + done, 0);
-    return all < 0x80;
   }
 
   take(at: number): Chars {
@@ -109,14 +100,23 @@ export class CharsKind extends Leaf<Chars> {
     this.#expectRoom(this.#textSize(at));
   }
 
-  #isShortAscii(text: string): boolean {
-    if (text.length > this.capacity) return false;
-    let outside = 0;
-    for (let i = 0; i < text.length; i++) {
-      const code = text.charCodeAt(i);
-      outside |= code | code - 1;
+  /** Checks that text is plain ASCII which fits a small field, and packs it in the same pass. */
+  #pack(text: string): boolean {
+    const words = this.#words, { length } = text;
+    if (length > this.capacity || words.length === 0) return false;
+    let outside = 0, i = 0;
+    for (let done = 0; done < words.length; done++) {
+      let word = 0;
+      for (let shift = 0; shift < 32 && i < length; shift += 8) {
+        const code = text.charCodeAt(i++);
+        outside |= code | code - 1;
+        word |= code << shift;
+      }
+      words[done] = word;
     }
-    return outside >>> 7 === 0;
+    const isPlain = outside >>> 7 === 0;
+    this.#packed = isPlain ? text : undefined;
+    return isPlain;
   }
 
   #textSize(at: number): number {

@@ -101,6 +101,13 @@ export interface Inlined {
   readonly write: string;
 }
 
+/** Gives room for a new block, whose id is then the heap's last. */
+export interface Maker {
+  allocate(): number;
+  /** Takes back a block that could not be filled, and the effects since a `mark`. */
+  discard(at: number, mark: number): void;
+}
+
 /** A staged value that already lies in the heap, and is to be moved with all that it holds. */
 export class Moved {
   constructor(readonly from: number) {}
@@ -178,6 +185,8 @@ export abstract class Kind<Staged = unknown> {
   find?(at: number, step: unknown): Place | undefined;
   /** Accepts and sets in one go, if that is quick and can neither fail nor run the user's code. */
   trySet?(at: number, value: unknown, holder: number): boolean;
+  /** Accepts a value and makes a block of it in one go, if it has a quick way for that value. */
+  tryCreate?(value: unknown, maker: Maker): Handle | undefined;
   inlined?(): Inlined | undefined;
 
   // The walk. `parts` goes down; the others deal only with what is not in a part.

@@ -120,7 +120,7 @@ export abstract class Scalar extends Leaf<Numeric> {
       read: `view.get${name}(offset, true)`,
       fits: `${test} && value >= ${min} && value <= ${max}`,
       staged: STAGED[this.storage] ?? "value + 0",
-      write: `view.set${name}(offset, value, true)`,
+      write: `view.set${name}(offset, ${this.storage in STAGED ? "value" : "value | 0"}, true)`,
     };
   }
 }

@@ -1,18 +1,13 @@
 // Generates the class of a struct's handles.
 
-import { barrierSource, READABLE, WRITABLE } from "../storage/memory.ts";
+import { viewSource } from "../storage/memory.ts";
 import { DISPLAY } from "./display.ts";
 import { type Accessor, generate, literal } from "./generated.ts";
 import { gone, isUsable, resolve } from "./handle.ts";
 import { ADDRESS_IN, AT, type Handle, ID, KIND, type Kind, PARENT, REALM, STEP } from "./kind.ts";
 
-export type MakeHandle = (
-  kind: Kind,
-  id: number,
-  at: number,
-  parent?: Handle,
-  step?: unknown,
-) => Handle;
+/** It is called as a method of the kind. */
+export type MakeHandle = Kind["handle"];
 /** Sets a field the long way, with all checks and their messages. */
 export type SetField = (handle: Handle, name: string, value: unknown) => void;
 
@@ -30,40 +25,43 @@ function successor(handle: Handle): Record<string | symbol, unknown> & Handle {
   return kind.handle(handle[ID], at, handle[PARENT], handle[STEP]) as never;
 }
 
-const VIEW = ", { memory } = kind, { view } = memory";
-const IS_CURRENT = "(this.#epoch === this.#kind.heap.epoch || follow(this))";
+const IS_CURRENT = "(this.#epoch === this.#kind.heap.epoch || rare.follow(this))";
 
 // A runtime inlines only so much code into its caller's loop, so each accessor does the common case
-// with no call at all, and leaves every other to one function.
+// with no call at all. Only its rare cases pass the handle on, so that it need not be allocated.
+// They go through `rare`: V8 leaves out a branch with a property access that has never run.
 
 function getterSource({ name, kind, offset }: Accessor, i: number): string {
   const inlined = kind.inlined?.();
-  const [test, read] = inlined
-    ? [`&& ${barrierSource("offset", kind.size, READABLE)}`, inlined.read]
-    : ["", `kind.fields[${i}].kind.get(offset, this, kind.fields[${i}])`];
+  const read = inlined
+    ? `const { memory } = kind, ${viewSource(kind.size, "reading")}; return ${inlined.read};`
+    : `const field = kind.fields[${i}]; return field.kind.get(at, this, field);`;
   return `get [${literal(name)}]() {
-    const kind = this.#kind, offset = this.#at + ${offset} ${inlined ? VIEW : ""};
-    return this.#epoch === kind.heap.epoch ${test} ? ${read} : getField(this, ${i});
+    const kind = this.#kind;
+    if (this.#epoch !== kind.heap.epoch && !rare.follow(this)) return successor(this)[${
+    literal(name)
+  }];
+    const at = this.#at + ${offset};
+    ${read}
   }`;
 }
 
 function setterSource({ name, kind, offset }: Accessor, i: number): string {
   const inlined = kind.inlined?.(), key = literal(name);
-  const quick = inlined
-    ? `${
-      barrierSource("offset", kind.size, WRITABLE)
-    } && ${inlined.fits} && (${inlined.write}, true)`
-    : `kind.fields[${i}].kind.trySet?.(offset, value, this.#id)`;
+  const test = inlined?.fits ?? `kind.fields[${i}].kind.trySet?.(at, value, this.#id) === true`;
+  const write = inlined && `const { memory } = kind, ${viewSource(kind.size, "writing")};`;
   return `set [${key}](value) {
-    const kind = this.#kind, offset = this.#at + ${offset} ${inlined ? VIEW : ""};
-    if (!(this.#epoch === kind.heap.epoch && ${quick})) setField(this, ${key}, value);
-    else if (kind.effects.awake) kind.effects.changed(this.#id);
+    const kind = this.#kind, at = this.#at + ${offset};
+    if (!(this.#epoch === kind.heap.epoch && ${test})) return rare.setField(this, ${key}, value);
+    ${inlined ? write + inlined.write : ""};
+    if (kind.effects.awake === true) kind.effects.changed(this.#id);
   }`;
 }
 
 function classSource(fields: readonly Accessor[]): string {
   return `
-    let follow, getField, isCurrent;
+    const rare = { setField, follow: undefined };
+    let isCurrent;
     class Struct {
       #kind; #id; #at; #epoch; #parent; #step;
       constructor(kind, id, at, parent, step) {
@@ -71,18 +69,12 @@ function classSource(fields: readonly Accessor[]): string {
         this.#parent = parent; this.#step = step;
       }
       static {
-        follow = (handle) => {
+        rare.follow = (handle) => {
           const { kind, at } = resolve(handle);
           if (kind !== handle.#kind) return false;
           handle.#at = at;
           handle.#epoch = kind.heap.epoch;
           return true;
-        };
-        getField = (handle, index) => {
-          const kind = handle.#kind, field = kind.fields[index];
-          const isHere = handle.#epoch === kind.heap.epoch || follow(handle);
-          if (!isHere) return successor(handle)[field.name];
-          return field.kind.get(handle.#at + field.offset, handle, field);
         };
         isCurrent = (handle) => handle[KIND] === handle.#kind;
       }
@@ -98,7 +90,7 @@ function classSource(fields: readonly Accessor[]): string {
       }
       ${fields.map((field, i) => getterSource(field, i) + setterSource(field, i)).join("")}
     }
-    const make = (kind, id, at, parent, step) => new Struct(kind, id, at, parent, step);
+    function make(id, at, parent, step) { return new Struct(this, id, at, parent, step); }
     return { prototype: Struct.prototype, make, isCurrent };`;
 }
 

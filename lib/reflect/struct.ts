@@ -12,7 +12,7 @@ import type { Bits } from "./cell.ts";
 import { Composite, type Member } from "./composite.ts";
 import { isHandle, stage } from "./handle.ts";
 import { AT, ID, KIND } from "./kind.ts";
-import type { Copying, Dumped, Handle, Kind, Part, Place, Realm } from "./kind.ts";
+import type { Copying, Dumped, Handle, Kind, Maker, Part, Place, Realm } from "./kind.ts";
 import { predecessors } from "./lineage.ts";
 import { fieldLabel, misfit, within, wrongType } from "./misfit.ts";
 import { firstBit, overlaysOf } from "./overlays.ts";
@@ -45,10 +45,10 @@ const SHARED_BYTES = t.opaque("bytes", 1, 1);
 
 export class StructKind extends Composite<Slot> {
   declare readonly fields: readonly FieldSlot[];
+  declare readonly handle: MakeHandle;
   readonly overlaid: readonly FieldSlot[];
   readonly #byName: Map<string, FieldSlot>;
   #initial: unknown[] | undefined;
-  #make: MakeHandle | undefined;
   #codec: Codec | undefined;
   /** How many more values to write before generating code pays. */
   #patience: number;
@@ -77,6 +77,7 @@ export class StructKind extends Composite<Slot> {
     this.blank &&= this.overlaid.every(({ kind }) => kind.blank);
     const count = this.fields.length, isSimple = shared.length === 0 && count <= MOST_CODEC_FIELDS;
     this.#patience = isSimple && count > 0 ? CODEC_AFTER : -1;
+    this.handle = structClass(spec.name, this.fields, setField);
   }
 
   slotNamed(name: string): FieldSlot {
@@ -98,6 +99,10 @@ export class StructKind extends Composite<Slot> {
 
   accept(value: unknown): unknown[] {
     return this.#codec?.accept(this, value) ?? this.#acceptAny(value);
+  }
+
+  override tryCreate(value: unknown, maker: Maker): Handle | undefined {
+    return this.#codec?.create(this, value, maker);
   }
 
   #acceptAny(value: unknown): unknown[] {
@@ -200,14 +205,6 @@ export class StructKind extends Composite<Slot> {
 
   get(at: number, parent: Handle, step: unknown): Handle {
     return this.handle(parent[ID], at, parent, step);
-  }
-
-  handle(id: number, at: number, parent?: Handle, step?: unknown): Handle {
-    return this.make(this, id, at, parent, step);
-  }
-
-  get make(): MakeHandle {
-    return this.#make ??= structClass(this.spec.name, this.fields, setField);
   }
 
   override find(at: number, step: unknown): Place | undefined {

@@ -133,13 +133,14 @@ export class RefKind extends Leaf<number> {
   }
 
   #point(at: number, target: number, holder: number): void {
-    const old = this.target(at);
+    const anchor = target === 0 ? 0 : target + REFERRERS, old = this.memory.u48(at + ANCHOR);
     // Writing nothing still has to fail in a reader.
-    if (old === target) return void this.memory.writing(at, 1);
+    if (old === anchor) return void this.memory.writing(at, 1);
     if (old !== 0) this.drop(at);
     if (target === 0) return;
-    this.heap.rings.join(at, target + REFERRERS, holder, holder === TOC_ID);
-    if (holder !== TOC_ID) this.#count(target, 1);
+    const isKey = holder === TOC_ID;
+    this.heap.rings.join(at, anchor, holder, isKey);
+    if ((this.strong === true || this.effects.awake === true) && !isKey) this.#count(target, 1);
   }
 
   #count(target: number, change: 1 | -1): void {
@@ -152,11 +153,15 @@ export class RefKind extends Leaf<number> {
   }
 
   #allows(target: number): boolean {
-    const to = this.#to, { catalog } = this.realm;
-    if (to === undefined) return true;
+    if (this.#to === undefined) return true;
     const tag = this.heap.tagAt(target);
-    if (tag === this.#allowedTag && catalog.version === this.#allowedIn) return true;
-    if (tag === RAW_TAG || catalog.specOf(tag) !== catalog.get(to)) return false;
+    const isKnown = tag === this.#allowedTag && this.realm.catalog.version === this.#allowedIn;
+    return isKnown || this.#admit(tag);
+  }
+
+  #admit(tag: number): boolean {
+    const { catalog } = this.realm;
+    if (tag === RAW_TAG || catalog.specOf(tag) !== catalog.get(this.#to!)) return false;
     this.#allowedTag = tag;
     this.#allowedIn = catalog.version;
     return true;

@@ -15,17 +15,18 @@ export function encodeDiff(
   out: Int32Array,
   at: number,
 ): number {
-  // Words go in pairs, which takes half the branches. `head` is that of the open run, if any.
-  for (let i = from, to = from + PAGE_WORDS, head = -1; i < to; i += 2) {
-    const low = page[i], high = page[i + 1];
-    if ((low ^ base[i] | high ^ base[i + 1]) === 0) {
-      head = -1;
-      continue;
-    }
-    if (head < 0) out[head = at++] = i - from;
-    out[head] += 2 << 16;
-    out[at++] = low;
-    out[at++] = high;
+  // Words go in pairs, which takes half the branches.
+  for (let i = from, to = from + PAGE_WORDS; i < to; i += 2) {
+    let low = page[i], high = page[i + 1];
+    if ((low ^ base[i] | high ^ base[i + 1]) === 0) continue;
+    const head = at++, first = i;
+    do {
+      out[at++] = low;
+      out[at++] = high;
+      if ((i += 2) === to) break;
+      low = page[i], high = page[i + 1];
+    } while ((low ^ base[i] | high ^ base[i + 1]) !== 0);
+    out[head] = first - from | i - first << 16;
   }
   return at;
 }

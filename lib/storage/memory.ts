@@ -1,24 +1,12 @@
 // Checked access to the mapped heap. Every load passes the read barrier, which has its page's
 // checksum verified on first use, and every store passes the write barrier, which marks its page.
-//
-// The mapping is contiguous, but a Bun ArrayBuffer stops at 4 GiB, so it is seen through windows
-// that overlap: window k starts at k GiB and is up to 3 GiB long. Any range of up to 2 GiB thus
-// lies wholly in the window in which it starts.
 
 import type { Buffer } from "node:buffer";
+import * as windows from "./windows.ts";
 
-export const PAGE_SIZE = 4096;
-export const WINDOW_STRIDE = 2 ** 30;
-export const WINDOW_SIZE = 3 * WINDOW_STRIDE;
-/** `address & IN_WINDOW` is the address's offset in its window. */
-export const IN_WINDOW = WINDOW_STRIDE - 1;
-/** The bytes of a stored address. */
-export const ADDRESS_SIZE = 6;
+export * from "./windows.ts";
 
-/** The page and the one after it are verified, so any small read that starts in it is safe. */
-export const READABLE = 1;
-/** The page is verified, and marked as changed since the last commit. */
-export const WRITABLE = 2;
+const { ADDRESS_SIZE, IN_WINDOW, PAGE_SIZE, READABLE, WINDOW_STRIDE, WRITABLE } = windows;
 
 /** One window of the mapping, in two guises. */
 export interface Window {
@@ -42,10 +30,16 @@ export class Memory {
   view: DataView;
   #bytes: Buffer;
   readonly #pages: Pages;
+  // V8 does not inline through `call` on a field. These are busy only while pages are first met,
+  // and would otherwise use up what it is willing to inline into the user's loop.
+  readonly #admitRead: Pages["admitRead"];
+  readonly #admitWrite: Pages["admitWrite"];
 
   constructor(pages: Pages, flags: Uint8Array, first: Window) {
     this.flags = flags;
     this.#pages = pages;
+    this.#admitRead = pages.admitRead;
+    this.#admitWrite = pages.admitWrite;
     this.view = first.view;
     this.#bytes = first.bytes;
   }
@@ -60,7 +54,7 @@ export class Memory {
   reading(at: number, size: number): DataView {
     return at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
       ? this.view
-      : this.#pages.admitRead(at, size).view;
+      : this.#admitRead.call(this.#pages, at, size).view;
   }
 
   /** The view through which to read and write up to a page of bytes, at `at & IN_WINDOW`. */
@@ -68,14 +62,14 @@ export class Memory {
     return at < WINDOW_STRIDE &&
         (this.flags[at >>> 12] & this.flags[(at + size - 1) >>> 12] & WRITABLE) !== 0
       ? this.view
-      : this.#pages.admitWrite(at, size).view;
+      : this.#admitWrite.call(this.#pages, at, size).view;
   }
 
   /** The buffer in which to read a range of any size, at `at & IN_WINDOW`. */
   readingBytes(at: number, size: number): Buffer {
     return size <= PAGE_SIZE && at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
       ? this.#bytes
-      : this.#pages.admitRead(at, size).bytes;
+      : this.#admitRead.call(this.#pages, at, size).bytes;
   }
 
   /** The buffer in which to read and write a range of any size, at `at & IN_WINDOW`. */
@@ -83,53 +77,59 @@ export class Memory {
     return size <= PAGE_SIZE && at < WINDOW_STRIDE &&
         (this.flags[at >>> 12] & this.flags[(at + size - 1) >>> 12] & WRITABLE) !== 0
       ? this.#bytes
-      : this.#pages.admitWrite(at, size).bytes;
+      : this.#admitWrite.call(this.#pages, at, size).bytes;
   }
 
   // Each of these spells the barrier out: a runtime inlines only so many calls into one caller.
+  // The `| 0` matter: once Bun has seen a whole number held as a float, it makes that access a call.
 
   u8(at: number): number {
     return at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
-      ? this.view.getUint8(at)
+      ? this.view.getUint8(at | 0)
       : this.reading(at, 1).getUint8(at & IN_WINDOW);
   }
 
   u16(at: number): number {
     return at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
-      ? this.view.getUint16(at, true)
+      ? this.view.getUint16(at | 0, true)
       : this.reading(at, 2).getUint16(at & IN_WINDOW, true);
   }
 
   u32(at: number): number {
     return at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
-      ? this.view.getUint32(at, true)
+      ? this.view.getUint32(at | 0, true)
       : this.reading(at, 4).getUint32(at & IN_WINDOW, true);
   }
 
   /** Reads an address, or a block's id. */
   u48(at: number): number {
-    return at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0 &&
-        this.view.getUint16(at + 4) === 0
-      ? this.view.getUint32(at, true)
-      : getU48(this.reading(at, ADDRESS_SIZE), at & IN_WINDOW);
+    if (at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0) {
+      const low = this.view.getInt32(at | 0, true);
+      if ((this.view.getUint16(at + 4 | 0) | low >>> 31) === 0) return low;
+    }
+    return this.#anyU48(at);
+  }
+
+  #anyU48(at: number): number {
+    return getU48(this.reading(at, ADDRESS_SIZE), at & IN_WINDOW);
   }
 
   setU8(at: number, value: number): void {
-    this.writing(at, 1).setUint8(at & IN_WINDOW, value);
+    this.writing(at, 1).setUint8(at & IN_WINDOW, value | 0);
   }
 
   setU16(at: number, value: number): void {
-    this.writing(at, 2).setUint16(at & IN_WINDOW, value, true);
+    this.writing(at, 2).setUint16(at & IN_WINDOW, value | 0, true);
   }
 
   setU32(at: number, value: number): void {
-    this.writing(at, 4).setUint32(at & IN_WINDOW, value, true);
+    this.writing(at, 4).setInt32(at & IN_WINDOW, value | 0, true);
   }
 
   setU48(at: number, value: number): void {
     const view = this.writing(at, ADDRESS_SIZE), offset = at & IN_WINDOW;
-    view.setUint32(offset, value, true);
-    view.setUint16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32, true);
+    view.setInt32(offset, value | 0, true);
+    view.setUint16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32 | 0, true);
   }
 
   /** A range of the mapping itself, to read at once. */
@@ -172,13 +172,14 @@ export class Memory {
   }
 }
 
-/**
- * Source text for the quick side of a barrier, over a variable `memory`. While it is true,
- * `memory.view` serves the range at its own address.
- */
-export function barrierSource(at: string, size: number, flag: number): string {
-  const last = flag === WRITABLE ? ` & memory.flags[${at} + ${size - 1} >>> 12]` : "";
-  return `${at} < ${WINDOW_STRIDE} && (memory.flags[${at} >>> 12]${last} & ${flag}) !== 0`;
+/** Source text that passes a barrier for `memory` and `at`, and declares `view` and `offset`. */
+export function viewSource(size: number, barrier: "reading" | "writing"): string {
+  const first = "memory.flags[at >>> 12]";
+  const flag = barrier === "reading"
+    ? `${first} & ${READABLE}`
+    : `${first} & memory.flags[at + ${size - 1} >>> 12] & ${WRITABLE}`;
+  const isQuick = `at < ${WINDOW_STRIDE} && (${flag}) !== 0`;
+  return `view = ${isQuick} ? memory.view : memory.${barrier}(at, ${size}), offset = at & ${IN_WINDOW}`;
 }
 
 /** Up to this size, a loop beats a call into the runtime. */
@@ -191,6 +192,6 @@ export function getU48(view: DataView, offset: number): number {
 }
 
 export function setU48(view: DataView, offset: number, value: number): void {
-  view.setUint32(offset, value, true);
-  view.setUint16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32, true);
+  view.setInt32(offset, value | 0, true);
+  view.setUint16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32 | 0, true);
 }

@@ -12,7 +12,6 @@ export class Region {
   readonly loans: Map<ArrayBuffer, [at: number, size: number]> = new Map();
   readonly #path: string;
   #windows: Window[] = [];
-  #buffers: ArrayBuffer[] = [];
   /** How far the windows reach. A runtime counts a buffer's length against its heap. */
   #reach: number;
   /** From here on, the region is zeros that have never been handed out. */
@@ -41,10 +40,10 @@ export class Region {
     return this.#reach;
   }
 
-  /** Lets the windows reach further. Those handed out before stay valid as far as they go. */
+  /** Lets the windows reach further. Those handed out before become empty. */
   widen(reach: number): void {
     this.#reach = Math.min(reach, this.mapping.size);
-    this.#windows = [];
+    this.#closeWindows();
   }
 
   /** The window in which an address lies. */
@@ -82,10 +81,15 @@ export class Region {
     if (this.#closed) return;
     this.#closed = true;
     this.recall();
-    for (const buffer of this.#buffers) this.#reclaim(buffer);
+    this.#closeWindows();
     const { mapping } = this;
     const unmap = () => this.#escaped ? mapping.abandon() : mapping.unmap();
     quietly(() => attempt("unmap", this.#path, unmap));
+  }
+
+  #closeWindows(): void {
+    this.#windows.forEach(({ view }) => this.#reclaim(view.buffer as ArrayBuffer));
+    this.#windows = [];
   }
 
   #reclaim(buffer: ArrayBuffer): void {
@@ -93,9 +97,7 @@ export class Region {
   }
 
   #open(start: number): Window {
-    const buffer = this.mapping.buffer(start, Math.min(WINDOW_SIZE, this.#reach - start));
-    this.#buffers.push(buffer);
-    return windowOver(buffer);
+    return windowOver(this.mapping.buffer(start, Math.min(WINDOW_SIZE, this.#reach - start)));
   }
 }
 

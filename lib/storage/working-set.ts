@@ -57,7 +57,7 @@ export class WorkingSet implements Pages, Changes {
     return this.#written;
   }
 
-  // Past the first GiB, every access comes through these two, so they stay small enough to inline.
+  // Past the first GiB, every access comes through these two, so they stay small.
 
   admitRead(at: number, size: number): Window {
     if (!(size <= PAGE_SIZE && this.#allows(at, READABLE))) this.#checkRead(at, size);
@@ -242,6 +242,7 @@ export class WorkingSet implements Pages, Changes {
     for (let page = pageAt(from); page < pageAt(to); page++) {
       this.#private.add(page);
       this.#flags.set(page, PRIVATE | VERIFIED);
+      if (this.#flags.get(page - 1) & VERIFIED) this.#speedUp(page - 1);
     }
   }
 

@@ -5,7 +5,7 @@ import { CHUNK_HEADER, chunkAlign, chunkFlags, chunkSize, FREE, UNIT } from "../
 import { MIN_CHUNK } from "../heap/chunk.ts";
 import { BLOCK_HEADER, RAW_TAG } from "../heap/heap.ts";
 import { FIRST_CHUNK, ROOT } from "../heap/root.ts";
-import { ENTRIES, ENTRY_SIZE, FANOUT } from "../heap/table.ts";
+import { ENTRIES, ENTRY_SIZE, FANOUT } from "../heap/table-node.ts";
 import { FIRST_TAG } from "../reflect/catalog.ts";
 import type { Runtime } from "../runtime.ts";
 import type { Spec } from "../schema/spec.ts";

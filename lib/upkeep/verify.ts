@@ -5,7 +5,7 @@ import type { ProgressOptions } from "../base/progress.ts";
 import { CHUNK_HEADER } from "../heap/chunk.ts";
 import { ANY_TAG, BLOCK_HEADER, RAW_TAG, TOC_ID } from "../heap/heap.ts";
 import { ROOT } from "../heap/root.ts";
-import { FANOUT } from "../heap/table.ts";
+import { FANOUT } from "../heap/table-node.ts";
 import type { Kind, KindFilter } from "../reflect/kind.ts";
 import { misfit } from "../reflect/misfit.ts";
 import { walkPaths } from "../reflect/walk.ts";
