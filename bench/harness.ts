@@ -43,6 +43,15 @@ export class Run {
     this.record(row, (performance.now() - start) * 1e6 / count, answer);
   }
 
+  /** As `time`, and notes the median of several passes. */
+  repeat(row: string, passes: number, count: number, work: () => number): void {
+    const values = Array.from({ length: passes }, () => {
+      this.time(row, count, work);
+      return this.samples[row].value;
+    });
+    this.record(row, median(values), this.samples[row].answer);
+  }
+
   /** Notes nanoseconds for each operation, or bytes. */
   record(row: string, value: number, answer = 0): void {
     this.samples[row] = { value, answer };

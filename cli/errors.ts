@@ -13,7 +13,7 @@ export class Failure extends Error {
   }
 }
 
-/** The code of a `SoilError` or of a system error, without loading the library to ask. */
+/** The code of a `SoilError` or of a system error. */
 export function codeOf(error: unknown): unknown {
   return (error as { code?: unknown } | null)?.code;
 }

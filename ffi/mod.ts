@@ -6,6 +6,7 @@ import type { Disk } from "./disk.ts";
 import { posixDisk } from "./posix.ts";
 import { windowsDisk } from "./windows.ts";
 
+export { crc32 } from "./checksum.ts";
 export { codeOf, HUGE_SIZE } from "./disk.ts";
 export type { Disk, DiskFile, LockKind, Mapping, Status } from "./disk.ts";
 

@@ -1,7 +1,7 @@
 // The work that every contender does. Keys come in random order, and every batch of writes ends in
 // a commit.
 
-import { type Run, shuffled } from "../harness.ts";
+import { type Run, settle, shuffled } from "../harness.ts";
 
 export type Key = string | number;
 
@@ -31,6 +31,7 @@ export function exerciseTables(run: Run, make: MakeTable): void {
     const [written, sought] = [1, 2].map((seed) =>
       JSON.parse(JSON.stringify(Array.from(shuffled(size, seed), keyOf)))
     );
+    settle();
     if (keys !== "integer") {
       const map = make(`map_${keys}`, false, false);
       run.time(`map set, ${keys} keys`, size, () => map.fill(written));
@@ -56,12 +57,7 @@ const PASSES = 50;
 
 export function exerciseArrays(run: Run, arrays: Arrays): void {
   const { size } = run, { vector } = arrays;
-  const repeat = (row: string, work: () => number): void =>
-    run.time(row, size * PASSES, () => {
-      let sum = 0;
-      for (let pass = 0; pass < PASSES; pass++) sum += work();
-      return sum;
-    });
+  const repeat = (row: string, work: () => number): void => run.repeat(row, PASSES, size, work);
   run.time("vector push", size, () => {
     for (let i = 0; i < size; i++) vector.push(i);
   });

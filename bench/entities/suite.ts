@@ -7,6 +7,7 @@ export default {
     { name: "create, commit", target: 2.5 },
     { name: "set refs, commit", target: 2.5 },
     { name: "read by random id", target: 8 },
+    { name: "first scan" },
     { name: "scan and sum", target: 4 },
     { name: "follow refs", target: 3 },
     { name: "update all, commit", target: 3 },

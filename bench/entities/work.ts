@@ -44,6 +44,9 @@ export function makeData(size: number): Data {
   return { size, names, targets: numbers(1), order: numbers(2) };
 }
 
+/** The first scan includes compiling its loop, so it has a row of its own. */
+const SCANS = 9;
+
 /** `repeats` is for the two rows that time one small operation. */
 export async function exercise(run: Run, store: Store, repeats = 1000): Promise<void> {
   const data = makeData(run.size), { size, names } = data;
@@ -53,7 +56,8 @@ export async function exercise(run: Run, store: Store, repeats = 1000): Promise<
   run.time("create, commit", size, () => store.create(data));
   run.time("set refs, commit", size, () => store.setRefs(data));
   run.time("read by random id", size, () => store.readById(data));
-  run.time("scan and sum", size, () => store.scan());
+  run.time("first scan", size, () => store.scan());
+  run.repeat("scan and sum", SCANS, size, () => store.scan());
   run.time("follow refs", size, () => store.follow(data));
   run.time("update all, commit", size, () => store.update());
   run.time("one small commit", repeats, () => {

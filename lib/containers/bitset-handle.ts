@@ -2,7 +2,7 @@
 
 import { SoilError } from "../base/errors.ts";
 import { describe } from "../base/quote.ts";
-import { ShownHandle } from "../reflect/display.ts";
+import { baseHandle } from "../reflect/base-handle.ts";
 import { checkIndex } from "../reflect/indexing.ts";
 import { AT, type Handle, KIND, type Kind } from "../reflect/kind.ts";
 import { IN_WINDOW } from "../storage/memory.ts";
@@ -16,7 +16,7 @@ interface Bits extends Kind<bigint> {
 
 const WORD_BITS = 32;
 
-export class Bitset extends ShownHandle<Bits> {
+export class Bitset extends baseHandle("bitset")<Bits> {
   get size(): number {
     return this[KIND].length;
   }

@@ -2,19 +2,15 @@
 // A node stores the bytes that all its keys' abbreviations start with, and the next four of each.
 
 import type { Kind } from "../reflect/kind.ts";
-import { IN_WINDOW, type Memory } from "../storage/memory.ts";
-import { Abbreviation, ABBREVIATION_SIZE } from "./abbreviation.ts";
+import type { Memory } from "../storage/memory.ts";
+import * as windows from "../storage/windows.ts";
+import { Abbreviation } from "./abbreviation.ts";
+import * as layout from "./node-head.ts";
 
-export const HINT_SIZE = 4;
-const LONGEST_PREFIX = ABBREVIATION_SIZE - HINT_SIZE;
+const { HINT_SIZE, HINTS, LONGEST_PREFIX, PREFIX, PREFIX_SIZE } = layout, { IN_WINDOW } = windows;
+
 /** A hint has its top bit inverted, and so compares as a signed integer, which is the faster. */
 const SIGN = 1 << 31;
-
-// Offsets in a node.
-export const PREFIX_SIZE = 2;
-const PREFIX = 4;
-/** One for each element, by rank. */
-export const HINTS = PREFIX + LONGEST_PREFIX;
 
 export class Hints {
   /** The key that the other methods are about. */

@@ -1,7 +1,8 @@
 // The one way to iterate: iterators and cursors, over any container's walker.
 
 import { SoilError } from "../base/errors.ts";
-import { ShownHandle } from "../reflect/display.ts";
+import type { Heap } from "../heap/heap.ts";
+import { baseHandle, type HandleOf } from "../reflect/base-handle.ts";
 import { gone } from "../reflect/handle.ts";
 import { AT, type Handle, ID, KIND } from "../reflect/kind.ts";
 import type { Container, Walker } from "./container.ts";
@@ -32,6 +33,9 @@ class ElementIterator extends Iterator<unknown> {
   readonly #kind: Container;
   readonly #walker: Walker;
   readonly #read: Reader;
+  readonly #heap: Heap;
+  #at = 0;
+  #epoch = -1;
   #ended = false;
 
   constructor(handle: Handle, walker: Walker, read: Reader) {
@@ -40,10 +44,15 @@ class ElementIterator extends Iterator<unknown> {
     this.#kind = handle[KIND] as Container;
     this.#walker = walker;
     this.#read = read;
+    this.#heap = this.#kind.heap;
   }
 
   next(): IteratorResult<unknown> {
-    const at = addressAs(this.#handle, this.#kind), slot = this.#ended ? 0 : this.#walker.next(at);
+    if (this.#epoch !== this.#heap.epoch) {
+      this.#at = addressAs(this.#handle, this.#kind);
+      this.#epoch = this.#heap.epoch;
+    }
+    const at = this.#at, slot = this.#ended ? 0 : this.#walker.next(at);
     const done = this.#ended = slot === 0;
     return { done, value: done ? undefined : this.#read(at, slot) };
   }
@@ -90,23 +99,40 @@ export class Cursor<K extends Container = Container, W extends Walker = Walker> 
 }
 
 /** The members that every container has. */
-export class ContainerHandle<K extends Container> extends ShownHandle<K> {
-  [Symbol.iterator](): IterableIterator<unknown> {
-    return elements(this, this[KIND].walker(false));
-  }
+export interface ContainerHandle<K extends Container> extends HandleOf<K>, Iterable<unknown> {
+  [Symbol.iterator](): IterableIterator<unknown>;
+  reversed(): IterableIterator<unknown>;
+  cursor(): Cursor;
+  clear(): void;
+}
 
-  reversed(): IterableIterator<unknown> {
-    return elements(this, this[KIND].walker(true));
-  }
+type ContainerClass = new <K extends Container>(
+  kind: K,
+  id: number,
+  at: number,
+  parent?: Handle,
+  step?: unknown,
+) => ContainerHandle<K>;
 
-  cursor(): Cursor {
-    return new Cursor(this, this[KIND].walker(false));
-  }
+export function containerHandle(family: string): ContainerClass {
+  return class<K extends Container> extends baseHandle(family)<K> {
+    [Symbol.iterator](): IterableIterator<unknown> {
+      return elements(this, this[KIND].walker(false));
+    }
 
-  clear(): void {
-    this[KIND].clear(editing(this));
-    edited(this);
-  }
+    reversed(): IterableIterator<unknown> {
+      return elements(this, this[KIND].walker(true));
+    }
+
+    cursor(): Cursor {
+      return new Cursor(this, this[KIND].walker(false));
+    }
+
+    clear(): void {
+      this[KIND].clear(editing(this));
+      edited(this);
+    }
+  };
 }
 
 export function elements(handle: Handle, walker: Walker): IterableIterator<unknown> {

@@ -3,11 +3,11 @@
 import { stage } from "../reflect/handle.ts";
 import { AT, type Handle, ID, KIND } from "../reflect/kind.ts";
 import { wrongType } from "../reflect/misfit.ts";
-import { ContainerHandle, edited, editing, iterate } from "./iteration.ts";
+import { containerHandle, edited, editing, iterate } from "./iteration.ts";
 import type { Keyed } from "./keyed.ts";
 import { stageSought } from "./sought.ts";
 
-class KeyedHandle<K extends Keyed> extends ContainerHandle<K> {
+class KeyedHandle<K extends Keyed> extends containerHandle("keyed")<K> {
   get size(): number {
     return this[KIND].count(this[AT]);
   }
@@ -54,10 +54,12 @@ export class MapHandle<K extends Keyed = Keyed> extends KeyedHandle<K> {
 
   set(key: unknown, value: unknown): this {
     const kind = this[KIND], pair = kind.pair!, stagedKey = stageKey(this, kind, key);
-    const staged = stage(this, pair.value, value);
-    const slot = kind.add(editing(this), stagedKey, [stagedKey, staged], this[ID]);
-    if (slot !== 0) pair.value.set(slot + pair.valueOffset, staged, this[ID]);
-    edited(this);
+    const staged = stage(this, pair.value, value), at = this[AT], id = this[ID];
+    // Not through `editing` and `edited`, which see every class of handle and so are slower.
+    kind.realm.assertEditable(id);
+    const slot = kind.add(at, stagedKey, [stagedKey, staged], id);
+    if (slot !== 0) pair.value.set(slot + pair.valueOffset, staged, id);
+    kind.effects.changed(id);
     return this;
   }
 

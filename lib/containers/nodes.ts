@@ -2,14 +2,15 @@
 // numbers gives the order: so an insertion moves a few bytes, whatever the elements hold.
 
 import type { Kind } from "../reflect/kind.ts";
-import { ADDRESS_SIZE, IN_WINDOW, type Memory, PAGE_SIZE } from "../storage/memory.ts";
+import type { Memory } from "../storage/memory.ts";
+import * as windows from "../storage/windows.ts";
 import { alignUp } from "./container.ts";
-import { HINT_SIZE, HINTS, Hints, PREFIX_SIZE } from "./hints.ts";
+import { Hints } from "./hints.ts";
+import * as layout from "./node-head.ts";
 import { StringKind } from "./string.ts";
 
-const COUNT = 0;
-/** 0 in a leaf, and one more than its children's in any other node. */
-const LEVEL = 1;
+const { ADDRESS_SIZE, IN_WINDOW, PAGE_SIZE } = windows;
+const { COUNT, HINT_SIZE, HINTS, LEVEL, PREFIX_SIZE } = layout;
 
 const MOST_SLOTS = 63;
 const LEAST_SLOTS = 3;
@@ -78,6 +79,7 @@ export class Nodes {
   /** The child before the element with a rank. Levels must fall, so every descent ends. */
   child(node: number, rank: number, level: number = this.level(node)): number {
     const child = this.#memory.u48(this.childPlace(node, rank));
+    if (level === 1) this.#memory.prefetch(child, this.#slots);
     return this.level(child) === level - 1 ? child : this.#malformed(node);
   }
 
@@ -181,13 +183,16 @@ export class Nodes {
   /** Moves the ranks from `first` to `last` up or down by one. One slot number goes round. */
   #rotate(node: number, first: number, last: number, by: 1 | -1): void {
     if (first === last) return;
-    const bytes = this.#memory.writingBytes(node, this.#slots), start = node & IN_WINDOW;
-    const order = start + this.#order, hints = start + HINTS, count = last - first;
-    const from = by > 0 ? first : first + 1, number = bytes[order + (by > 0 ? last : first)];
-    bytes.copyWithin(order + from + by, order + from, order + from + count);
-    bytes[order + (by > 0 ? first : last)] = number;
-    const source = hints + from * HINT_SIZE;
-    bytes.copyWithin(source + by * HINT_SIZE, source, source + count * HINT_SIZE);
+    // Loops, as V8's `copyWithin` costs more than these take.
+    const view = this.#memory.writing(node, this.#slots), start = node & IN_WINDOW;
+    const order = start + this.#order | 0, hints = start + HINTS | 0;
+    const end = by > 0 ? first : last, number = view.getUint8(order + (by > 0 ? last : first) | 0);
+    for (let to = by > 0 ? last : first; to !== end; to = to - by | 0) {
+      view.setUint8(order + to | 0, view.getUint8(order + to - by | 0));
+      const hint = hints + to * HINT_SIZE | 0;
+      view.setInt32(hint, view.getInt32(hint - by * HINT_SIZE | 0, true), true);
+    }
+    view.setUint8(order + end | 0, number);
   }
 
   #malformed(node: number): never {

@@ -3,7 +3,7 @@
 import { stage } from "../reflect/handle.ts";
 import { checkIndex, relativeIndex } from "../reflect/indexing.ts";
 import { AT, type Handle, ID, KIND } from "../reflect/kind.ts";
-import { ContainerHandle, edited, editing } from "./iteration.ts";
+import { containerHandle, edited, editing } from "./iteration.ts";
 import type { Sequence } from "./sequence.ts";
 
 /** Stages, in place, values that are to be the elements from `index` on. */
@@ -32,7 +32,7 @@ function extend(handle: Handle, values: unknown[], last: boolean): number {
   return count + staged.length;
 }
 
-export class SequenceHandle<K extends Sequence> extends ContainerHandle<K> {
+export class SequenceHandle<K extends Sequence> extends containerHandle("sequence")<K> {
   get length(): number {
     return this[KIND].count(this[AT]);
   }

@@ -6,10 +6,24 @@
 import { isNumberKind, NUMBER_NAMES } from "../reflect/cell.ts";
 import { isHandle } from "../reflect/handle.ts";
 import { AT, type Handle, KIND, type Realm, type Retarget } from "../reflect/kind.ts";
-import type { Spec } from "../schema/spec.ts";
-import { IN_WINDOW } from "../storage/memory.ts";
+import { numberHandles } from "../reflect/number-handles.ts";
+import { HEADER_SIZE, type Spec } from "../schema/spec.ts";
+import { IN_WINDOW, viewSource } from "../storage/memory.ts";
+import { COUNT, DATA } from "./container.ts";
 import { Row } from "./row.ts";
+import { CAPACITY } from "./sequence.ts";
 import { type Reshaping, Vector } from "./vector-handle.ts";
+
+const WHEREABOUTS = {
+  locate: `
+    const at = start, ${viewSource(HEADER_SIZE.container, "reading")};
+    const low = view.getInt32(offset + ${DATA}, true), high = view.getUint16(offset + ${
+    DATA + 4
+  }, true);
+    data = (high | low >> 31) === 0 ? low : high * 2 ** 32 + (low >>> 0);
+    count = view.getUint32(offset + ${COUNT}, true), room = view.getUint32(offset + ${CAPACITY}, true);`,
+  increment: `memory.setU32(start + ${COUNT}, count + 1);`,
+};
 
 export class VectorKind extends Row implements Reshaping {
   /** The typed array for its elements, whichever that is. */
@@ -19,6 +33,7 @@ export class VectorKind extends Row implements Reshaping {
     super(realm, spec);
     const { kind } = spec.of!, name = isNumberKind(kind) && `${NUMBER_NAMES[kind]}Array` as const;
     this.#Numbers = name ? globalThis[name] as Float64ArrayConstructor : undefined;
+    this.handle = numberHandles(Vector, this.element, WHEREABOUTS) ?? this.handle;
   }
 
   protected movesFront(): boolean {

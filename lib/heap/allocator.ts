@@ -28,6 +28,7 @@ import {
   listFor,
   listHead,
   MAX_FREE_CHUNK,
+  passOn,
   removeFree,
 } from "./free-lists.ts";
 import { FIRST_CHUNK, ROOT, saveCounter } from "./root.ts";
@@ -172,6 +173,11 @@ export class Allocator {
   #carve(chunk: number, need: number): number {
     const size = this.#freeSize(chunk);
     if (size < need) throw this.#broken(chunk);
+    if (size - need >= MIN_CHUNK && passOn(this.#memory, chunk, size, need)) {
+      this.#writeFree(chunk + need, size - need, 0);
+      this.freeBytes -= need;
+      return need;
+    }
     this.#removeFree(chunk, size);
     if (size - need < MIN_CHUNK) {
       this.#setAfterFree(chunk + size, 0);
@@ -201,9 +207,13 @@ export class Allocator {
     else this.#addFree(chunk, size, afterFree);
   }
 
-  #addFree(chunk: number, size: number, afterFree: number): void {
+  #writeFree(chunk: number, size: number, afterFree: number): void {
     writeChunk(this.#memory, chunk, size, FREE | afterFree, 0, 0);
     this.#memory.setU32(chunk + size - FOOTER, size / UNIT);
+  }
+
+  #addFree(chunk: number, size: number, afterFree: number): void {
+    this.#writeFree(chunk, size, afterFree);
     this.#setAfterFree(chunk + size, AFTER_FREE);
     addFree(this.#memory, chunk, size);
     this.freeBytes += size;

@@ -57,6 +57,18 @@ export function removeFree(memory: Memory, chunk: number, size: number): void {
   if (next === 0) mark(memory, listFor(size), false);
 }
 
+/** Lets the rest of a chunk take its place, if that heads the list to which both belong. */
+export function passOn(memory: Memory, chunk: number, size: number, taken: number): boolean {
+  const list = listFor(size), rest = chunk + taken;
+  if (list !== listFor(size - taken) || memory.u48(listHead(list)) !== chunk) return false;
+  const next = memory.u48(chunk + NEXT_FREE);
+  memory.setU48(rest + PREVIOUS_FREE, 0);
+  memory.setU48(rest + NEXT_FREE, next);
+  memory.setU48(listHead(list), rest);
+  if (next !== 0) memory.setU48(next + PREVIOUS_FREE, rest);
+  return true;
+}
+
 export function clearFreeLists(memory: Memory): void {
   memory.zero(ROOT.levelMap, listHead(LIST_COUNT) - ROOT.levelMap);
 }

@@ -46,8 +46,6 @@ export class BlockTable {
   #misses = 0;
   /** Called with `call`, so that it is not inlined: see `Memory`. */
   readonly #findSlowly = this.#findAny;
-  /** Keeps a runtime from leaving out the loads of `prefetch`. */
-  readonly #fetched = [0];
   readonly #memory: Memory;
   readonly #allocator: Allocator;
   readonly #path: string;
@@ -137,7 +135,7 @@ export class BlockTable {
       if (view.getInt32(i + 4, true) !== tag << 16 || (flags[at >>> 12] & READABLE) === 0) continue;
       bits ^= first.getUint8(at);
     }
-    this.#fetched[0] = bits;
+    this.#memory.fetched = bits;
   }
 
   /** Makes the nodes for an id, so that `set` cannot run out of space. */

@@ -2,12 +2,15 @@
 
 import type { Spec } from "../schema/spec.ts";
 import { Collection } from "./collection.ts";
-import { ShownHandle } from "./display.ts";
+import { baseHandle } from "./base-handle.ts";
 import { setAll } from "./edits.ts";
 import { stage } from "./handle.ts";
 import { addBrackets, checkIndex, clampIndex, relativeIndex } from "./indexing.ts";
 import { AT, type Handle, ID, KIND, type Part, type Place, type Realm } from "./kind.ts";
 import { misfit } from "./misfit.ts";
+import { numberHandles } from "./number-handles.ts";
+
+const WHEREABOUTS = { locate: "data = start, count = room = kind.length;" };
 
 export class ArrayKind extends Collection {
   readonly length: number;
@@ -18,6 +21,7 @@ export class ArrayKind extends Collection {
     this.indirect = this.element.indirect;
     this.blank = this.element.blank;
     this.constrained = this.element.constrained;
+    this.handle = numberHandles(FixedArray, this.element, WHEREABOUTS) ?? this.handle;
   }
 
   slot(at: number, index: number): number {
@@ -78,7 +82,7 @@ export class ArrayKind extends Collection {
   }
 }
 
-class FixedArray extends ShownHandle<ArrayKind> {
+class FixedArray extends baseHandle("array")<ArrayKind> {
   get length(): number {
     return this[KIND].length;
   }

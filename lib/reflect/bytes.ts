@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import { hashBytes } from "../base/hashing.ts";
 import type { Spec } from "../schema/spec.ts";
-import { ShownHandle } from "./display.ts";
+import { BaseHandle } from "./base-handle.ts";
 import type { Copying, Dumped, Handle, Realm } from "./kind.ts";
 import { Leaf } from "./leaf.ts";
 import { misfit, wrongType } from "./misfit.ts";
@@ -85,4 +85,4 @@ export class RawKind extends OpaqueKind {
   }
 }
 
-class RawBlock extends ShownHandle<RawKind> {}
+class RawBlock extends BaseHandle<RawKind> {}

@@ -2,7 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { quoteName } from "../base/quote.ts";
-import { BaseHandle, isUsable } from "./handle.ts";
+import { isUsable } from "./handle.ts";
 import { AT, type Handle, ID, KIND, PARENT, REALM, type Realm } from "./kind.ts";
 
 const INSPECT = Symbol.for("nodejs.util.inspect.custom");
@@ -43,7 +43,3 @@ export const DISPLAY: PropertyDescriptorMap = {
   [INSPECT]: { value: inspectHandle, configurable: true },
   toJSON: { value: toJSON, configurable: true },
 };
-
-/** The base of handles that show their value. */
-export class ShownHandle<K extends Handle[typeof KIND]> extends BaseHandle<K> {}
-Object.defineProperties(ShownHandle.prototype, DISPLAY);

@@ -5,7 +5,7 @@ import { describe, quoteName } from "../base/quote.ts";
 import { TOC_ID } from "../heap/heap.ts";
 import { ROOT } from "../heap/root.ts";
 import { AT, type Handle, ID, KIND, type Kind, PARENT, type Place, REALM, STEP } from "./kind.ts";
-import { ADDRESS_IN, type Realm } from "./kind.ts";
+import type { Realm } from "./kind.ts";
 import { within } from "./misfit.ts";
 
 export function isHandle(value: unknown): value is Handle {
@@ -82,69 +82,14 @@ export function stage<S>(
   value: unknown,
   step: string | number = "",
 ): S {
-  const own = handle[KIND];
+  // Only an object can run the user's code.
+  const own = typeof value === "object" ? handle[KIND] : undefined;
   let staged: S;
   try {
     staged = kind.accept(value);
   } catch (error) {
-    throw within(quoteName(own.spec.name) + (typeof step === "number" ? `[${step}]` : step), error);
+    const name = quoteName((own ?? handle[KIND]).spec.name);
+    throw within(name + (typeof step === "number" ? `[${step}]` : step), error);
   }
-  return handle[KIND] === own ? staged : gone(handle);
-}
-
-/** The base of all handles but those of structs, whose classes are generated. */
-export class BaseHandle<K extends Kind = Kind> implements Handle {
-  #kind: K;
-  #at: number;
-  #epoch: number;
-  readonly #id: number;
-  readonly #parent: Handle | undefined;
-  readonly #step: unknown;
-
-  constructor(kind: K, id: number, at: number, parent?: Handle, step?: unknown) {
-    this.#kind = kind;
-    this.#at = at;
-    this.#epoch = kind.heap.epoch;
-    this.#id = id;
-    this.#parent = parent;
-    this.#step = step;
-  }
-
-  get [REALM](): Realm {
-    return this.#kind.realm;
-  }
-
-  get [ID](): number {
-    return this.#id;
-  }
-
-  get [AT](): number {
-    if (this.#epoch !== this.#kind.heap.epoch) BaseHandle.#follow(this);
-    return this.#at;
-  }
-
-  get [KIND](): K {
-    if (this.#epoch !== this.#kind.heap.epoch) BaseHandle.#follow(this);
-    return this.#kind;
-  }
-
-  get [PARENT](): Handle | undefined {
-    return this.#parent;
-  }
-
-  get [STEP](): unknown {
-    return this.#step;
-  }
-
-  [ADDRESS_IN](realm: Realm): number {
-    return this.#kind.realm === realm && this.#parent === undefined ? this[AT] : 0;
-  }
-
-  static #follow(handle: BaseHandle): void {
-    const { kind, at } = resolve(handle);
-    if (kind.constructor !== handle.#kind.constructor) gone(handle);
-    handle.#kind = kind;
-    handle.#at = at;
-    handle.#epoch = kind.heap.epoch;
-  }
+  return own === undefined || handle[KIND] === own ? staged : gone(handle);
 }

@@ -16,6 +16,7 @@ export function checkIndex(index: number, end: number): number {
 /** The index that `Array.prototype.at` would read, or -1 if there is none. */
 export function relativeIndex(index: number, length: number): number {
   if (typeof index !== "number") return checkIndex(index, length);
+  if ((index | 0) === index && index >= 0) return index < length ? index | 0 : -1;
   const whole = Math.trunc(index) || 0, place = whole < 0 ? whole + length : whole;
   return place >= 0 && place < length ? place : -1;
 }
@@ -48,11 +49,11 @@ export function addBrackets(prototype: Indexed): void {
       return true;
     },
   });
-  // Soil's own getters must not pass through it either.
+  // What it inherits must not pass through the proxy either.
   for (let base = Object.getPrototypeOf(prototype); base !== Object.prototype;) {
-    for (const symbol of Object.getOwnPropertySymbols(base)) {
-      if (Object.hasOwn(prototype, symbol)) continue;
-      Object.defineProperty(prototype, symbol, Object.getOwnPropertyDescriptor(base, symbol)!);
+    for (const key of Reflect.ownKeys(base)) {
+      if (Object.hasOwn(prototype, key)) continue;
+      Object.defineProperty(prototype, key, Object.getOwnPropertyDescriptor(base, key)!);
     }
     base = Object.getPrototypeOf(base);
   }

@@ -1,6 +1,6 @@
 // Kinds that read as a value of their own, and not as a handle.
 
-import { ShownHandle } from "./display.ts";
+import { BaseHandle } from "./base-handle.ts";
 import { stage } from "./handle.ts";
 import { AT, type Dumped, type Handle, ID, KIND, Kind } from "./kind.ts";
 
@@ -23,7 +23,7 @@ export abstract class Leaf<Staged = unknown> extends Kind<Staged> {
 }
 
 /** A number or a text that is a block of its own. */
-class Box extends ShownHandle<Leaf> {
+class Box extends BaseHandle<Leaf> {
   get value(): unknown {
     return this[KIND].get(this[AT]);
   }

@@ -33,9 +33,11 @@ const IS_CURRENT = "(this.#epoch === this.#kind.heap.epoch || rare.follow(this))
 
 function getterSource({ name, kind, offset }: Accessor, i: number): string {
   const inlined = kind.inlined?.();
+  // For these, `get` is `handle` with a detour through code that all of them share.
+  const call = /^(struct|union|array|vector)$/.test(kind.spec.kind) ? "handle(this.#id, " : "get(";
   const read = inlined
     ? `const { memory } = kind, ${viewSource(kind.size, "reading")}; return ${inlined.read};`
-    : `const field = kind.fields[${i}]; return field.kind.get(at, this, field);`;
+    : `const field = kind.fields[${i}]; return field.kind.${call}at, this, field);`;
   return `get [${literal(name)}]() {
     const kind = this.#kind;
     if (this.#epoch !== kind.heap.epoch && !rare.follow(this)) return successor(this)[${

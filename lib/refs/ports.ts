@@ -4,7 +4,7 @@
 import { SoilError } from "../base/errors.ts";
 import { describe } from "../base/quote.ts";
 import { ANCHOR, HOLDER } from "../heap/rings.ts";
-import { ShownHandle } from "../reflect/display.ts";
+import { BaseHandle } from "../reflect/base-handle.ts";
 import { addressOf, blockAt, isHandle, isUsable } from "../reflect/handle.ts";
 import { AT, type Handle, ID, KIND, Kind, type Realm, type Visitor } from "../reflect/kind.ts";
 import { misfit } from "../reflect/misfit.ts";
@@ -154,7 +154,7 @@ export class SourceKind extends PortKind {
   }
 }
 
-class Port<K extends PortKind> extends ShownHandle<K> {
+class Port<K extends PortKind> extends BaseHandle<K> {
   get block(): Handle {
     const { realm } = this[KIND];
     return blockAt(realm, addressOf(realm, this[ID]));

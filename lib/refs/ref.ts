@@ -4,7 +4,7 @@ import { hashNumber } from "../base/hashing.ts";
 import { quoteName } from "../base/quote.ts";
 import { OWNERS, RAW_TAG, REFERRERS, TOC_ID } from "../heap/heap.ts";
 import { ANCHOR, HOLDER } from "../heap/rings.ts";
-import { ShownHandle } from "../reflect/display.ts";
+import { BaseHandle } from "../reflect/base-handle.ts";
 import { addressOf, asBlockOf, blockAt, isHandle } from "../reflect/handle.ts";
 import { ADDRESS_IN, AT, ID, KIND, Moved } from "../reflect/kind.ts";
 import type { Copying, Dumped, Handle, Realm, Retarget, Visitor } from "../reflect/kind.ts";
@@ -175,7 +175,7 @@ export class RefKind extends Leaf<number> {
 }
 
 /** A ref that is a block of its own. */
-class Ref extends ShownHandle<RefKind> {
+class Ref extends BaseHandle<RefKind> {
   get target(): Handle | null {
     return this[KIND].get(this[AT]);
   }

@@ -2,7 +2,7 @@
 // those of 1,024 leaves, and the root those of the branches. The root's own CRC is part of the
 // commit, so a page is trusted only in its own place and its own version.
 
-import { crc32 } from "node:zlib";
+import { crc32 } from "../../ffi/mod.ts";
 import { FAN_OUT, type State, TABLE_PAGE, tablePagesFor } from "./format.ts";
 
 const ROOT = 0;

@@ -1,7 +1,7 @@
 // Writes one commit: changed pages as diffs in the log, and new pages in place where that is safe.
 
 import { Buffer } from "node:buffer";
-import { crc32 } from "node:zlib";
+import { crc32 } from "../../ffi/mod.ts";
 import { tableEndOf } from "./format.ts";
 import type { Log } from "./log.ts";
 import { PAGE_SIZE } from "./memory.ts";

@@ -1,7 +1,6 @@
 // New volume files. Each is finished under a temporary name, so its own never shows a part of it.
 
-import { crc32 } from "node:zlib";
-import type { Disk } from "../../ffi/mod.ts";
+import { crc32, type Disk } from "../../ffi/mod.ts";
 import { SoilError } from "../base/errors.ts";
 import { Checksums } from "./checksums.ts";
 import { attempt, attemptSync, File, quietly } from "./file.ts";

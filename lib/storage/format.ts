@@ -1,7 +1,7 @@
 // The volume file's layout and its header. docs/format.md describes both.
 
 import { Buffer } from "node:buffer";
-import { crc32 } from "node:zlib";
+import { crc32 } from "../../ffi/mod.ts";
 import { SoilError } from "../base/errors.ts";
 import { getU48, PAGE_SIZE, setU48 } from "./memory.ts";
 

@@ -1,7 +1,7 @@
 // One frame of the log: a head, entries, and a checksum. An entry is a page's number, the length
 // of its diff in words, and the diff. A commit is one or more frames.
 
-import { crc32 } from "node:zlib";
+import { crc32 } from "../../ffi/mod.ts";
 import { encodeDiff, MAX_DIFF_WORDS } from "./diff.ts";
 import type { File } from "./file.ts";
 import { isEnd, type State } from "./format.ts";

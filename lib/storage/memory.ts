@@ -28,6 +28,8 @@ export class Memory {
   flags: Uint8Array;
   /** The first window, for generated code that has tested the flags itself. */
   view: DataView;
+  /** What a prefetch has read. Storing it keeps a runtime from leaving the loads out. */
+  fetched = 0;
   #bytes: Buffer;
   readonly #pages: Pages;
   // V8 does not inline through `call` on a field. These are busy only while pages are first met,
@@ -132,6 +134,15 @@ export class Memory {
     view.setUint16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32 | 0, true);
   }
 
+  /** Has the processor fetch up to a page of bytes all at once, ahead of reads that would wait in turn. */
+  prefetch(at: number, size: number): void {
+    if (at >= WINDOW_STRIDE || (this.flags[at >>> 12] & READABLE) === 0) return;
+    const { view } = this;
+    let bits = 0;
+    for (let i = at | 0, end = i + size | 0; i < end; i += CACHE_LINE) bits ^= view.getUint8(i);
+    this.fetched = bits;
+  }
+
   /** A range of the mapping itself, to read at once. */
   peek(at: number, size: number): Uint8Array {
     if (size === 0) return new Uint8Array(0);
@@ -184,6 +195,7 @@ export function viewSource(size: number, barrier: "reading" | "writing"): string
 
 /** Up to this size, a loop beats a call into the runtime. */
 const SMALL = 128;
+const CACHE_LINE = 64;
 
 /** Reads 48 bits. The branch keeps values under 4 GiB in integer registers. */
 export function getU48(view: DataView, offset: number): number {

@@ -32,6 +32,15 @@ export class PageFlags {
     (this.#chunks[page >>> CHUNK_BITS] ??= new Uint8Array(CHUNK))[page & CHUNK - 1] = flags;
   }
 
+  /** The first page from `page` on that lacks a flag, or else the one after `last`. */
+  firstWithout(flag: number, page: number, last: number): number {
+    for (const { first } = this; page <= last && page < CHUNK && (first[page] & flag) !== 0;) {
+      page++;
+    }
+    while (page <= last && (this.get(page) & flag) !== 0) page++;
+    return page;
+  }
+
   /** Takes back all that was granted for a page. READABLE on the page before spoke for it too. */
   revoke(page: number): void {
     this.set(page, this.get(page) & PRIVATE | STALE);

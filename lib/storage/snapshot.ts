@@ -1,7 +1,6 @@
 // The last commit as it lies on the disk: the volume's file with the log laid over it.
 
-import { crc32 } from "node:zlib";
-import type { Disk } from "../../ffi/mod.ts";
+import { crc32, type Disk } from "../../ffi/mod.ts";
 import { SoilError } from "../base/errors.ts";
 import { Checksums } from "./checksums.ts";
 import { File, hasCode } from "./file.ts";

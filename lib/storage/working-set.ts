@@ -149,7 +149,9 @@ export class WorkingSet implements Pages, Changes {
     this.#assertInside(at, size);
     const flags = this.#flags, first = pageAt(at), last = pageAt(at + size - 1);
     const known = flags.get(first);
-    for (let page = first; page <= last; page++) this.#require(page, false);
+    for (let page = flags.firstWithout(VERIFIED, first, last); page <= last; page++) {
+      this.#require(page, false);
+    }
     // A page that is read twice is worth the fast path, for which the next must be verified too.
     if ((known & (VERIFIED | READABLE)) === VERIFIED) this.#speedUp(first);
   }
@@ -157,7 +159,8 @@ export class WorkingSet implements Pages, Changes {
   #checkWrite(at: number, size: number): void {
     this.#assertInside(at, size);
     this.#assertWritable();
-    const first = pageAt(at), last = pageAt(at + size - 1);
+    const last = pageAt(at + size - 1),
+      first = this.#flags.firstWithout(WRITABLE, pageAt(at), last);
     for (let page = first; page <= last; page++) this.#require(page, true);
     for (let page = first; page <= last; page++) this.#mark(page);
   }
