@@ -30,7 +30,7 @@ export function commit(
   aheadTo: number,
   durable: boolean,
 ): void {
-  const { volume } = snapshot, { blankFrom } = volume;
+  const { volume } = snapshot;
   const logRun = (first: number, bytes: Uint8Array) =>
     log.add(first, stored(snapshot, first, bytes.length / PAGE_SIZE), bytes);
   let inPlace = false;
@@ -43,7 +43,7 @@ export function commit(
     const bytes = sum(snapshot, changes, first, count), at = first * PAGE_SIZE;
     if (!free) return logRun(first, bytes);
     inPlace = true;
-    if (at >= blankFrom && !anyWritten(changes, first, count)) return;
+    if (!anyWritten(changes, first, count) && volume.blanks.has(at, at + bytes.length)) return;
     if (at < aheadTo && Buffer.compare(stored(snapshot, first, count), bytes) === 0) return;
     volume.write(bytes, at);
   });

@@ -1,5 +1,6 @@
 // The volume's own file: its header, its pages as of the last checkpoint, and its length.
 
+import { Blanks } from "./blanks.ts";
 import { type File, quietly } from "./file.ts";
 import { decodeHeader, encodeHeader, type Header, HEADER_COPIES, HEADER_SIZE } from "./format.ts";
 import { headerError, TABLE_PAGE, tableEndOf } from "./format.ts";
@@ -10,8 +11,8 @@ export class VolumeFile {
   readonly file: File;
   header: Header;
   size: number;
-  /** From here on, the file holds nothing but zeros that this object appended. */
-  blankFrom: number;
+  /** The zeros that this object has appended, and not written over since. */
+  readonly blanks: Blanks = new Blanks();
   #settled = false;
   /** The place of a copy that is torn or behind, if there is one. */
   #badCopy: number | undefined;
@@ -19,7 +20,7 @@ export class VolumeFile {
   constructor(file: File, size: number) {
     this.file = file;
     this.header = this.readHeader();
-    this.size = this.blankFrom = size;
+    this.size = size;
   }
 
   /** Tries twice, because a slow reader could meet a writer in one copy and then in the other. */
@@ -70,14 +71,14 @@ export class VolumeFile {
 
   /** A full run is likely one of many, so the disk is set to work on it before the sync. */
   write(bytes: Uint8Array, at: number): void {
-    this.blankFrom = Math.max(this.blankFrom, at + bytes.length);
+    this.blanks.remove(at, at + bytes.length);
     this.file.write(bytes, at);
     if (bytes.length === MAX_RUN * PAGE_SIZE) this.file.startSync(at, bytes.length);
   }
 
   extend(size: number): void {
     if (size <= this.size) return;
-    if (!this.file.extend(this.size, size)) this.blankFrom = size;
+    if (this.file.extend(this.size, size)) this.blanks.add(this.size, size);
     this.size = size;
   }
 
@@ -88,7 +89,7 @@ export class VolumeFile {
     quietly(() => {
       this.file.truncate(size);
       this.size = size;
-      this.blankFrom = Math.min(this.blankFrom, size);
+      this.blanks.remove(size, Infinity);
     });
   }
 

@@ -188,10 +188,19 @@ volumeTest("verify names the block that damage has hit, and a write cannot bless
   assert.deepEqual(fs.readdirSync(f.folder), [VOLUME]);
 });
 
+/** Another test's thread may close a descriptor at any moment. */
+function targetOf(link: string) {
+  try {
+    return fs.readlinkSync(link);
+  } catch {
+    return "";
+  }
+}
+
 volumeTest("a volume can be renamed or deleted straight after close, and nothing leaks", (f) => {
   const held = () => {
     const links = fs.readdirSync("/proc/self/fd").map((fd) => `/proc/self/fd/${fd}`);
-    const files = links.filter(fs.existsSync).map((link) => fs.readlinkSync(link));
+    const files = links.map(targetOf);
     const maps = fs.readFileSync("/proc/self/maps", "utf8").split("\n");
     return [...files, ...maps].filter((line) => line.includes(f.folder));
   };

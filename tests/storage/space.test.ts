@@ -100,6 +100,25 @@ volumeTest("new space reads as zeros even where the system leaves garbage in it"
   assert.ok(read(f.open().byId(id)).every((byte) => byte === 0));
 });
 
+testIf(
+  isLinux,
+  "it needs fallocate",
+  "blank pages between written ones are left alone",
+  () =>
+    inFolder((folder) => {
+      let moved = 0;
+      const disk = intercept(({ name, args }, proceed) => {
+        if (name === "read" || name === "write") moved += args[0].length;
+        return proceed();
+      });
+      using volume = openVolume(join(folder, "test.soil"), {}, { disk });
+      for (let i = 0; i < 4; i++) volume.alloc(2 ** 25);
+      volume.commit();
+      assert.ok(moved < 2 ** 23, `${moved} bytes were read or written`);
+      assert.deepEqual(volume.verify().problems, []);
+    }),
+);
+
 volumeTest("after a failed sync, nothing more is written until the volume is reopened", (f) => {
   let failing = false;
   const disk = intercept(({ name }, proceed) => {
