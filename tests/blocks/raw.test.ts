@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import process from "node:process";
 import { borrow, free, idOf, isLive, read, resize, same, sizeOf, specOf, t } from "../../mod.ts";
 import { write } from "../../mod.ts";
 import { assertFails, volumeTest } from "../support/fixture.ts";
@@ -114,7 +115,9 @@ volumeTest("borrow gives an array's own type, and undoes values past its traits"
 volumeTest("a volume grows during borrow, and the lent block cannot go or move", ({ open }) => {
   const volume = open(), block = volume.alloc(16);
   borrow(block, (bytes) => {
-    volume.alloc(20_000_000);
+    // A Windows view cannot grow where it lies.
+    if (process.platform === "win32") assertFails("limit", () => volume.alloc(2e7), /borrow/);
+    else volume.alloc(2e7);
     for (const use of [() => free(block), () => resize(block, 1)]) assertFails("type", use);
     for (const method of ["commit", "rollback", "compact", "close"]) {
       assertFails("type", () => volume[method](), /borrow/);

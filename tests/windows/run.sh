@@ -10,9 +10,9 @@ export DENO_NO_UPDATE_CHECK=1 NO_COLOR=1
 
 folders=("$@")
 if ((${#folders[@]} == 0)); then
-  # The others test the Linux binary or the package.
+  # The others test the Linux binary, the docs or the package.
   mapfile -t folders < <(
-    find tests -name '*.test.ts' | cut -d/ -f1-2 | sort -u | grep -vE '^tests/(cli|docs|install)'
+    find tests -name '*.test.ts' | cut -d/ -f1-2 | sort -u | grep -vE '^tests/(cli|manual|install)'
   )
 fi
 
