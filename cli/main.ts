@@ -1,8 +1,6 @@
 // The entry point of `soil`.
 
 import process from "node:process";
-// Every command needs the library, and starts sooner if that comes in the first chunk.
-import "../mod.ts";
 import { report } from "./errors.ts";
 import { runProgram } from "./program.ts";
 
