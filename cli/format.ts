@@ -1,6 +1,6 @@
 // Numbers and tables for people to read.
 
-import { stripVTControlCharacters } from "node:util";
+import { uncoloured } from "./terminal.ts";
 
 /** 1234567 as 1,234,567. `toLocaleString` would cost more than the rest of `soil info`. */
 export function grouped(count: number): string {
@@ -19,7 +19,7 @@ export function byteSize(bytes: number): string {
 
 /** The columns that `text` takes, but for wide characters. */
 export function widthOf(text: string): number {
-  return text.includes("\x1b") ? stripVTControlCharacters(text).length : text.length;
+  return text.includes("\x1b") ? uncoloured(text).length : text.length;
 }
 
 /** A cell wider than this pushes its own row along, and leaves the others be. */

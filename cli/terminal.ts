@@ -39,6 +39,11 @@ export const plain: Style = makeStyle(false);
 export const style: Style = styleOf(STDOUT);
 export const errorStyle: Style = styleOf(STDERR);
 
+/** Undoes a style. Loading node:util for this would take a tenth of a short command's time. */
+export function uncoloured(text: string): string {
+  return text.replace(/\p{Cc}\[\d+m/gu, "");
+}
+
 /** What a terminal acts on, what reorders a line, and what XML cannot hold. */
 const CONTROLS = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu;
 

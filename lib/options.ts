@@ -1,6 +1,6 @@
 // The arguments of `open`.
 
-import { fileURLToPath } from "node:url";
+import process from "node:process";
 import { checkOptions, checkSize } from "./base/arguments.ts";
 import { SoilError } from "./base/errors.ts";
 import { describe } from "./base/quote.ts";
@@ -48,6 +48,8 @@ export function pagerOptions(options: OpenOptions): PagerOptions {
 export function pathFrom(path: unknown): string {
   if (typeof path === "string" && path.startsWith("file://")) return pathFrom(new URL(path));
   if (typeof path === "string" && path !== "" && !path.includes("\0")) return path;
-  if (path instanceof URL && path.protocol === "file:") return pathFrom(fileURLToPath(path));
+  if (path instanceof URL && path.protocol === "file:") {
+    return pathFrom(process.getBuiltinModule("node:url").fileURLToPath(path));
+  }
   throw new SoilError("type", `expected a path or a file URL, got ${describe(path)}`);
 }

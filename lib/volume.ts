@@ -189,7 +189,8 @@ export class Volume {
 
   /** Sizes and counts. It takes the same time at any size. */
   stats(): Stats {
-    return statsOf(this.#runtime);
+    this.#runtime.assertOpen();
+    return statsOf(this.#runtime.heap);
   }
 }
 

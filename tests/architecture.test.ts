@@ -59,10 +59,8 @@ test("only storage imports ffi, and the command line only mod.ts and the tools",
     offenders((it) => isIn(it.to, "ffi") && !isIn(it.from, "ffi", "lib/storage")),
     [],
   );
-  assert.deepEqual(
-    offenders((it) => isIn(it.from, "cli") && !isIn(it.to, "cli", "mod.ts", "lib/tools.ts")),
-    [],
-  );
+  const doors = ["mod.ts", "lib/tools.ts", "lib/tools/info.ts"];
+  assert.deepEqual(offenders((it) => isIn(it.from, "cli") && !isIn(it.to, "cli", ...doors)), []);
 });
 
 test("no module has to be loaded before itself", () => {

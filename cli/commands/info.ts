@@ -1,14 +1,13 @@
-import { open } from "../../mod.ts";
+import { infoAt } from "../../lib/tools/info.ts";
 import { byteSize, grouped, table } from "../format.ts";
 import { print } from "../output.ts";
 import { prettyJson, printable } from "../terminal.ts";
 
 export function run(path: string, { json }: { json?: boolean }): void {
-  using volume = open(path, { readOnly: true });
-  const stats = volume.stats();
-  if (json) return print(prettyJson({ path: volume.path, ...stats }));
+  const stats = infoAt(path);
+  if (json) return print(prettyJson(stats));
   const rows = [
-    ["path", printable(volume.path)],
+    ["path", printable(stats.path)],
     ["format", `version ${stats.formatVersion}`],
     ["file", byteSize(stats.fileSize)],
     ["log", stats.logSize === 0 ? "none" : byteSize(stats.logSize)],

@@ -13,7 +13,10 @@ export const ROOT = {
   table: HEAP_START + 40,
   tableHeight: HEAP_START + 46,
   catalog: HEAP_START + 48,
+  specCount: HEAP_START + 54,
   toc: HEAP_START + 64,
+  /** The count in the header of `toc`. */
+  keyCount: HEAP_START + 76,
   levelMap: HEAP_START + 128,
   classMaps: HEAP_START + 136,
   freeLists: HEAP_START + 256,

@@ -117,6 +117,7 @@ export class Catalog {
     const chunk = allocator.allocate(bytes.length);
     memory.store(chunk, bytes);
     memory.setU48(ROOT.catalog, chunk);
+    memory.setU16(ROOT.specCount, contents.specs.filter(isNamed).length);
     if (old !== 0) allocator.release(old);
     this.#text = text;
     this.#adopt(contents);

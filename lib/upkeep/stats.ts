@@ -1,6 +1,5 @@
+import type { Heap } from "../heap/heap.ts";
 import { FIRST_CHUNK, ROOT } from "../heap/root.ts";
-import type { Runtime } from "../runtime.ts";
-import { isNamed } from "../schema/mod.ts";
 
 /** A volume's sizes, in bytes, and its counts. */
 export interface Stats {
@@ -18,9 +17,8 @@ export interface Stats {
   readonly formatVersion: number;
 }
 
-export function statsOf(runtime: Runtime): Stats {
-  runtime.assertOpen();
-  const { pager, allocator: { top, freeBytes }, blockCount } = runtime.heap;
+export function statsOf(heap: Heap): Stats {
+  const { pager, memory, allocator: { top, freeBytes }, blockCount } = heap;
   const { fileSize, logSize, commits, formatVersion } = pager.stats();
   return {
     fileSize,
@@ -28,8 +26,8 @@ export function statsOf(runtime: Runtime): Stats {
     usedBytes: top - FIRST_CHUNK - freeBytes,
     freeBytes,
     blocks: blockCount,
-    keys: runtime.toc.count(ROOT.toc),
-    specs: runtime.catalog.contents.specs.filter(isNamed).length,
+    keys: memory.u32(ROOT.keyCount),
+    specs: memory.u16(ROOT.specCount),
     commits,
     formatVersion,
   };

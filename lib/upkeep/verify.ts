@@ -10,6 +10,7 @@ import type { Kind, KindFilter } from "../reflect/kind.ts";
 import { misfit } from "../reflect/misfit.ts";
 import { walkPaths } from "../reflect/walk.ts";
 import type { Runtime } from "../runtime.ts";
+import { isNamed } from "../schema/mod.ts";
 import { PAGE_SIZE } from "../storage/memory.ts";
 import { type Problem, Problems } from "./problems.ts";
 import { Chunks } from "./verify-chunks.ts";
@@ -46,14 +47,14 @@ class Inspection {
   }
 
   run(): Problem[] {
-    const { heap, catalog } = this.#runtime, problems = this.#problems;
+    const { heap } = this.#runtime, problems = this.#problems;
     for (const page of heap.pager.damagedPages().map(pageAt)) {
       this.#damaged.add(page);
       problems.add(`page ${page} does not match its checksum`, { page });
     }
     if (this.#damaged.size === 0) problems.attempt(() => this.#chunks = new Chunks(heap));
     problems.attempt(() => this.#checkTables());
-    if (problems.attempt(() => catalog.contents)) this.#checkBlocks();
+    if (problems.attempt(() => this.#checkCatalog())) this.#checkBlocks();
     // What follows compares parts with each other, which says nothing new if one is bad.
     if (problems.list.length === 0) this.#checkRings();
     if (problems.list.length === 0) problems.attempt(() => this.#chunks!.checkAllClaimed());
@@ -67,6 +68,14 @@ class Inspection {
       table.check(node, level);
       this.#claim(node);
     });
+  }
+
+  #checkCatalog(): void {
+    const { heap, catalog } = this.#runtime, stored = heap.memory.u16(ROOT.specCount);
+    const { length } = catalog.contents.specs.filter(isNamed);
+    if (stored !== length) {
+      this.#problems.add(`the volume counts ${stored} specs, and has ${length}`);
+    }
   }
 
   #checkBlocks(): void {

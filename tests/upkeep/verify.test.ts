@@ -5,6 +5,7 @@ import { Buffer } from "node:buffer";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { free, link } from "../../mod.ts";
 import { BLOCK_HEADER, BLOCK_ID, OWNERS, REFERRERS } from "../../lib/heap/heap.ts";
+import { ROOT } from "../../lib/heap/root.ts";
 import { AT } from "../../lib/reflect/kind.ts";
 import { internalsOf } from "../../lib/volume.ts";
 import { assertFails, volumeTest } from "../support/fixture.ts";
@@ -42,6 +43,7 @@ const BREAKS = {
   ],
   "a wrong count of free bytes": [/free bytes/, ({ allocator }) => allocator.freeBytes += 8],
   "a wrong count of blocks": [/counts 5 blocks/, (heap) => heap.blockCount++],
+  "a wrong count of specs": [/counts 99 specs/, ({ memory }) => memory.setU16(ROOT.specCount, 99)],
 };
 
 for (const [what, [message, damage]] of Object.entries(BREAKS)) {
