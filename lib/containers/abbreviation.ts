@@ -2,6 +2,7 @@
 
 import type { Kind } from "../reflect/kind.ts";
 import { Composite } from "../reflect/composite.ts";
+import { writeShortAscii } from "../reflect/utf8.ts";
 
 export const ABBREVIATION_SIZE = 48;
 
@@ -31,15 +32,9 @@ export class Abbreviation {
   }
 
   #setText(text: string): number {
-    const { bytes } = this, size = Math.min(text.length, ABBREVIATION_SIZE);
-    let all = 0;
-    for (let i = 0; i < size; i++) {
-      const code = text.charCodeAt(i);
-      bytes[i] = code;
-      all |= code;
-    }
+    if (writeShortAscii(this.view, 0, text)) return text.length;
     // The spare bytes let a character that straddles the end be written.
-    return all < 0x80 ? size : encoder.encodeInto(text, bytes).written;
+    return encoder.encodeInto(text, this.bytes).written;
   }
 
   /** A float's bits sort as it does, once those of a negative one are inverted. NaN ties with Infinity. */

@@ -22,24 +22,32 @@ export class Hints {
     this.#memory = key.memory;
   }
 
-  /** The lowest rank whose element may be the key, or above it. The node is at `start` in `view`. */
-  lowest(view: DataView, start: number, count: number): number {
+  /**
+   * The lowest rank whose element the hints cannot tell from the key; or, if there is none, `~rank`
+   * for the key's place. The node is at `start` in `view`.
+   */
+  search(view: DataView, start: number, count: number): number {
     const size = prefixSize(view, start), shared = this.#shared(view, start, size);
     if (shared < size) {
-      return this.key.bytes[shared] < view.getUint8(start + PREFIX + shared) ? 0 : count;
+      return ~(this.key.bytes[shared] < view.getUint8(start + PREFIX + shared) ? 0 : count);
     }
-    const hint = this.#hint(size);
-    // Counting has no branch to mispredict, and no load that waits for another.
+    if (count === 0) return ~0;
+    const hint = this.#hint(size), hints = start + HINTS | 0;
+    // Halving without a branch to mispredict.
     let rank = 0;
-    for (let i = 7; i < count; i += 8) rank += +(hintAt(view, start, i) < hint) << 3;
-    while (rank < count && hintAt(view, start, rank) < hint) rank++;
-    return rank;
+    for (let left = count; left > 1;) {
+      const half = left >> 1, probe = view.getInt32(hints + (rank + half) * HINT_SIZE | 0, true);
+      rank += Math.imul(half, +(probe < hint));
+      left -= half;
+    }
+    rank += +(hintAt(view, start, rank) < hint);
+    return rank < count && hintAt(view, start, rank) === hint ? rank : ~rank;
   }
 
-  /** The end of the ranks, from `lowest` on, whose elements the hints cannot tell from the key. */
-  endOfTies(view: DataView, start: number, count: number, lowest: number): number {
-    const hint = this.#hint(prefixSize(view, start));
-    let rank = lowest;
+  /** The end of the ranks that have the same hint as `first`. */
+  endOfTies(view: DataView, start: number, count: number, first: number): number {
+    const hint = hintAt(view, start, first);
+    let rank = first + 1;
     while (rank < count && hintAt(view, start, rank) === hint) rank++;
     return rank;
   }
@@ -70,14 +78,12 @@ export class Hints {
     return size > prefixSize(this.#view(node, 0), node & IN_WINDOW) ? size : 0;
   }
 
-  /** Whether enough hints tie to slow a search. */
-  areBlunt(node: number, count: number): boolean {
+  haveTies(node: number, count: number): boolean {
     const view = this.#view(node, count), start = node & IN_WINDOW;
-    let ties = 0;
     for (let rank = 1; rank < count; rank++) {
-      if (hintAt(view, start, rank) === hintAt(view, start, rank - 1)) ties++;
+      if (hintAt(view, start, rank) === hintAt(view, start, rank - 1)) return true;
     }
-    return ties > count / 8;
+    return false;
   }
 
   /** Whether the prefix and a hint are those of the key. */

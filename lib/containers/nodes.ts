@@ -92,8 +92,10 @@ export class Nodes {
   rank(node: number, key: unknown): number {
     const view = this.#memory.reading(node, this.#order), start = node & IN_WINDOW;
     const count = Math.min(view.getUint8(start + COUNT), this.full), hints = this.#hints;
-    const low = hints.lowest(view, start, count), high = hints.endOfTies(view, start, count, low);
-    return low === high ? ~low : this.#rankAmong(node, key, low, high);
+    const low = hints.search(view, start, count);
+    return low < 0
+      ? low
+      : this.#rankAmong(node, key, low, hints.endOfTies(view, start, count, low));
   }
 
   #rankAmong(node: number, key: unknown, low: number, high: number): number {
@@ -113,8 +115,13 @@ export class Nodes {
   /** Gives a rank to the first unused slot, which has the key aimed at. */
   open(node: number, rank: number): void {
     const count = this.count(node);
-    this.#rotate(node, rank, count, 1);
-    this.#memory.setU8(node + COUNT, count + 1);
+    const view = this.#memory.writing(node, this.#slots), start = node & IN_WINDOW;
+    const order = start + this.#order | 0, hints = start + HINTS | 0;
+    const number = view.getUint8(order + count | 0);
+    moveUp(view, order + rank | 0, order + count | 0, 1);
+    moveUp(view, hints + rank * HINT_SIZE | 0, hints + count * HINT_SIZE | 0, HINT_SIZE);
+    view.setUint8(order + rank | 0, number);
+    view.setUint8(start + COUNT, count + 1);
     this.#hints.note(node, count + 1, rank);
   }
 
@@ -122,8 +129,13 @@ export class Nodes {
   close(node: number, rank: number): void {
     const count = this.count(node) - 1;
     this.#memory.zero(this.slot(node, rank), this.element.size);
-    this.#rotate(node, rank, count, -1);
-    this.#memory.setU8(node + COUNT, count);
+    const view = this.#memory.writing(node, this.#slots), start = node & IN_WINDOW;
+    const order = start + this.#order | 0, hints = start + HINTS | 0;
+    const number = view.getUint8(order + rank | 0);
+    moveDown(view, order + rank | 0, order + count | 0, 1);
+    moveDown(view, hints + rank * HINT_SIZE | 0, hints + count * HINT_SIZE | 0, HINT_SIZE);
+    view.setUint8(order + count | 0, number);
+    view.setUint8(start + COUNT, count);
   }
 
   /** Moves an element to a rank in another node. */
@@ -149,10 +161,10 @@ export class Nodes {
     memory.setU8(from + COUNT, rank);
   }
 
-  /** Lengthens a node's prefix if it needs that and can, since it has to read every key. */
+  /** Lengthens a node's prefix if it can. That reads every key, so a leaf must first need it. */
   sharpen(node: number): void {
     const hints = this.#hints, count = this.count(node);
-    if (!hints.areBlunt(node, count)) return;
+    if (this.level(node) === 0 && !hints.haveTies(node, count)) return;
     const keyAt = (rank: number): unknown => this.#key.take(this.slot(node, rank));
     const size = hints.longerPrefix(node, keyAt(0), keyAt(count - 1));
     if (size === 0) return;
@@ -180,22 +192,23 @@ export class Nodes {
     return true;
   }
 
-  /** Moves the ranks from `first` to `last` up or down by one. One slot number goes round. */
-  #rotate(node: number, first: number, last: number, by: 1 | -1): void {
-    if (first === last) return;
-    // Loops, as V8's `copyWithin` costs more than these take.
-    const view = this.#memory.writing(node, this.#slots), start = node & IN_WINDOW;
-    const order = start + this.#order | 0, hints = start + HINTS | 0;
-    const end = by > 0 ? first : last, number = view.getUint8(order + (by > 0 ? last : first) | 0);
-    for (let to = by > 0 ? last : first; to !== end; to = to - by | 0) {
-      view.setUint8(order + to | 0, view.getUint8(order + to - by | 0));
-      const hint = hints + to * HINT_SIZE | 0;
-      view.setInt32(hint, view.getInt32(hint - by * HINT_SIZE | 0, true), true);
-    }
-    view.setUint8(order + end | 0, number);
-  }
-
   #malformed(node: number): never {
     throw this.element.heap.broken(`the tree node at ${node} is malformed`);
   }
+}
+
+// Loops, as V8's `copyWithin` costs more than these take.
+
+/** Moves the bytes between `from` and `to` up. */
+function moveUp(view: DataView, from: number, to: number, by: number): void {
+  let at = to;
+  while ((at = at - 4 | 0) >= from) view.setInt32(at + by | 0, view.getInt32(at, true), true);
+  for (at = at + 3 | 0; at >= from; at = at - 1 | 0) view.setUint8(at + by | 0, view.getUint8(at));
+}
+
+/** Fills the bytes between `from` and `to` with those above them. */
+function moveDown(view: DataView, from: number, to: number, by: number): void {
+  let at = from;
+  for (; at + 4 <= to; at = at + 4 | 0) view.setInt32(at, view.getInt32(at + by | 0, true), true);
+  for (; at < to; at = at + 1 | 0) view.setUint8(at, view.getUint8(at + by | 0));
 }
