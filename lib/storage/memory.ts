@@ -197,10 +197,15 @@ export function viewSource(size: number, barrier: "reading" | "writing"): string
 const SMALL = 128;
 const CACHE_LINE = 64;
 
-/** Reads 48 bits. The branch keeps values under 4 GiB in integer registers. */
+/** Reads 48 bits. The branch keeps values under 2 GiB in integer registers. */
 export function getU48(view: DataView, offset: number): number {
-  const low = view.getUint32(offset, true), high = view.getUint16(offset + 4, true);
-  return high === 0 ? low : low + high * 2 ** 32;
+  const low = view.getInt32(offset, true), high = view.getUint16(offset + 4, true);
+  return (high | low >>> 31) === 0 ? low : widen(low, high);
+}
+
+/** Written in place, this would have Bun make every address a float, even if it never ran. */
+function widen(low: number, high: number): number {
+  return (low >>> 0) + high * 2 ** 32;
 }
 
 export function setU48(view: DataView, offset: number, value: number): void {
