@@ -47,6 +47,7 @@ export type {
   Deque,
   Field,
   FixedArray,
+  Handle,
   HolderSpec,
   InputOf,
   List,
