@@ -38,7 +38,8 @@ export class Survivors {
 
   /** The id of every block that is known to have existed. */
   *ids(): Iterable<number> {
-    for (const [id, at] of this.#entries()) if (at !== undefined) yield id;
+    // A stray's own entry may be readable, if only another part of its table node is lost.
+    for (const [id, at] of this.#entries()) if (at !== undefined && !this.strays.has(id)) yield id;
     yield* this.strays.keys();
   }
 

@@ -102,3 +102,13 @@ cliTest("after random damage, every block is either right, or reported", (place)
     if (json !== dump) assert.notEqual(report, "");
   });
 });
+
+cliTest("whichever page is lost, no block is saved twice", (place) => {
+  const { bytes } = original(place), end = bytes.lastIndexOf("key 597");
+  for (let start = 3 * PAGE; start < end; start += PAGE) {
+    place.write("bad.soil", Uint8Array.from(bytes).fill(0, start, start + PAGE));
+    using salvage = openSalvage(place.path("bad.soil"), () => {});
+    const ids = Array.from(salvage.document.blocks, ({ id }) => id);
+    assert.equal(new Set(ids).size, ids.length, `page ${start / PAGE}`);
+  }
+});
