@@ -32,12 +32,12 @@ export class Hints {
       return ~(this.key.bytes[shared] < view.getUint8(start + PREFIX + shared) ? 0 : count);
     }
     if (count === 0) return ~0;
-    const hint = this.#hint(size), hints = start + HINTS | 0;
+    const hint = this.#hint(size);
     // Halving without a branch to mispredict.
     let rank = 0;
     for (let left = count; left > 1;) {
-      const half = left >> 1, probe = view.getInt32(hints + (rank + half) * HINT_SIZE | 0, true);
-      rank += Math.imul(half, +(probe < hint));
+      const half = left >> 1;
+      rank += Math.imul(half, +(hintAt(view, start, rank + half) < hint));
       left -= half;
     }
     rank += +(hintAt(view, start, rank) < hint);
@@ -118,7 +118,7 @@ function prefixSize(view: DataView, start: number): number {
 }
 
 function hintAt(view: DataView, start: number, rank: number): number {
-  return view.getInt32(start + HINTS + rank * HINT_SIZE, true);
+  return view.getInt32(start + HINTS + rank * HINT_SIZE | 0, true);
 }
 
 /** The bytes that leave the prefix go to the front of every hint. */

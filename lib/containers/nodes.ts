@@ -115,13 +115,8 @@ export class Nodes {
   /** Gives a rank to the first unused slot, which has the key aimed at. */
   open(node: number, rank: number): void {
     const count = this.count(node);
-    const view = this.#memory.writing(node, this.#slots), start = node & IN_WINDOW;
-    const order = start + this.#order | 0, hints = start + HINTS | 0;
-    const number = view.getUint8(order + count | 0);
-    moveUp(view, order + rank | 0, order + count | 0, 1);
-    moveUp(view, hints + rank * HINT_SIZE | 0, hints + count * HINT_SIZE | 0, HINT_SIZE);
-    view.setUint8(order + rank | 0, number);
-    view.setUint8(start + COUNT, count + 1);
+    this.#rotate(node, rank, count, true);
+    this.#memory.setU8(node + COUNT, count + 1);
     this.#hints.note(node, count + 1, rank);
   }
 
@@ -129,13 +124,8 @@ export class Nodes {
   close(node: number, rank: number): void {
     const count = this.count(node) - 1;
     this.#memory.zero(this.slot(node, rank), this.element.size);
-    const view = this.#memory.writing(node, this.#slots), start = node & IN_WINDOW;
-    const order = start + this.#order | 0, hints = start + HINTS | 0;
-    const number = view.getUint8(order + rank | 0);
-    moveDown(view, order + rank | 0, order + count | 0, 1);
-    moveDown(view, hints + rank * HINT_SIZE | 0, hints + count * HINT_SIZE | 0, HINT_SIZE);
-    view.setUint8(order + count | 0, number);
-    view.setUint8(start + COUNT, count);
+    this.#rotate(node, rank, count, false);
+    this.#memory.setU8(node + COUNT, count);
   }
 
   /** Moves an element to a rank in another node. */
@@ -190,6 +180,16 @@ export class Nodes {
       if (!this.#hints.matches(node, rank)) return false;
     }
     return true;
+  }
+
+  /** Moves the ranks from `first` to `last` up or down by one. One slot number goes round. */
+  #rotate(node: number, first: number, last: number, up: boolean): void {
+    const view = this.#memory.writing(node, this.#slots), start = node & IN_WINDOW;
+    const order = start + this.#order | 0, hints = start + HINTS | 0;
+    const number = view.getUint8(order + (up ? last : first) | 0), move = up ? moveUp : moveDown;
+    move(view, order + first | 0, order + last | 0, 1);
+    move(view, hints + first * HINT_SIZE | 0, hints + last * HINT_SIZE | 0, HINT_SIZE);
+    view.setUint8(order + (up ? first : last) | 0, number);
   }
 
   #malformed(node: number): never {
