@@ -13,7 +13,7 @@ const pages = ["README.md", "CONTRIBUTING.md", ...docs.map((name) => `docs/${nam
 const textOf = (page) => readFileSync(join(ROOT, page), "utf8");
 
 for (const page of [...pages, "mod.ts"]) {
-  const text = textOf(page).replaceAll(page === "mod.ts" ? /^ \* ?/gm : /^\r$/gm, "");
+  const text = page === "mod.ts" ? textOf(page).replaceAll(/^ \* ?/gm, "") : textOf(page);
   for (const { 1: source, index } of text.matchAll(/^```ts\n(.*?)^```/gms)) {
     const line = text.slice(0, index).split("\n").length;
     volumeTest(`the example at ${page}:${line} runs`, ({ folder }) => {
