@@ -81,7 +81,7 @@ export class HashKind extends Keyed implements Entries {
     return Math.max(0, this.#search(at, key, this.key.hash(key, this.#seed) | 0));
   }
 
-  add(at: number, key: unknown, element: unknown, holder: number): number {
+  add(at: number, key: unknown, rest: unknown, holder: number): number {
     const hash = this.key.hash(key, this.#seed) | 0;
     let found = this.#search(at, key, hash);
     if (found > 0) return found;
@@ -90,7 +90,7 @@ export class HashKind extends Keyed implements Entries {
       found = -this.#bucket(at, hash, 0);
     }
     const entry = this.end(at), slot = this.slot(at, entry);
-    this.element.fill(slot, element, holder);
+    this.fillSlot(slot, key, rest, holder);
     this.#enter(at, entry, slot, hash);
     fillBucket(this.memory, -found, hash, entry + 1);
     return 0;

@@ -57,7 +57,7 @@ export class MapHandle<K extends Keyed = Keyed> extends KeyedHandle<K> {
     const staged = stage(this, pair.value, value), at = this[AT], id = this[ID];
     // Not through `editing` and `edited`, which see every class of handle and so are slower.
     kind.realm.assertEditable(id);
-    const slot = kind.add(at, stagedKey, [stagedKey, staged], id);
+    const slot = kind.add(at, stagedKey, staged, id);
     if (slot !== 0) pair.value.set(slot + pair.valueOffset, staged, id);
     kind.effects.changed(id);
     return this;
@@ -72,7 +72,7 @@ export class MapHandle<K extends Keyed = Keyed> extends KeyedHandle<K> {
 export class SetHandle<K extends Keyed = Keyed> extends KeyedHandle<K> {
   add(value: unknown): this {
     const kind = this[KIND], staged = stageKey(this, kind, value);
-    if (kind.add(editing(this), staged, staged, this[ID]) === 0) edited(this);
+    if (kind.add(editing(this), staged, undefined, this[ID]) === 0) edited(this);
     return this;
   }
 

@@ -7,6 +7,11 @@ import type { Spec } from "../schema/spec.ts";
 import { Container, givesHandle } from "./container.ts";
 import { KeyStep, keyText, PairKind } from "./pair.ts";
 
+/** A staged element, which may be or hold something `Moved`. */
+class Whole {
+  constructor(readonly element: unknown) {}
+}
+
 export abstract class Keyed extends Container {
   /** It lies at the start of an element. */
   readonly key: Kind;
@@ -25,15 +30,16 @@ export abstract class Keyed extends Container {
   /** The slot that has a key, or 0. */
   abstract lookUp(at: number, key: unknown): number;
   /**
-   * Adds a staged element, all or nothing, and returns 0. If its key is already there, it only
-   * returns that slot.
+   * Adds an element, all or nothing, and returns 0. If its key is already there, it only returns
+   * that slot. `rest` is a map's staged value, or any `Whole` element. An array of the key and
+   * the value would be garbage, which costs more than a cache miss while the JS heap is growing.
    */
-  abstract add(at: number, key: unknown, element: unknown, holder: number): number;
+  abstract add(at: number, key: unknown, rest: unknown, holder: number): number;
   abstract remove(at: number, key: unknown): boolean;
 
   put(at: number, staged: unknown[], holder: number): void {
     for (const element of staged) {
-      const key = this.#keyOf(element), slot = this.add(at, key, element, holder);
+      const key = this.#keyOf(element), slot = this.add(at, key, new Whole(element), holder);
       if (slot !== 0) this.element.set(slot, element, holder);
     }
   }
@@ -74,6 +80,13 @@ export abstract class Keyed extends Container {
   protected override addPlain(shell: object, element: unknown): void {
     if (shell instanceof Map) shell.set(...element as [unknown, unknown]);
     else (shell as Set<unknown>).add(element);
+  }
+
+  /** Writes what `add` was given into an unused slot, all or nothing. */
+  protected fillSlot(slot: number, key: unknown, rest: unknown, holder: number): void {
+    if (rest instanceof Whole) this.element.fill(slot, rest.element, holder);
+    else if (this.pair) this.pair.fillWith(slot, key, rest, holder);
+    else this.key.fill(slot, key, holder);
   }
 
   /** The key of a staged element, with nothing in it that is still to be moved. */

@@ -4,7 +4,6 @@ import { Buffer } from "node:buffer";
 import { quote } from "../base/quote.ts";
 import { Composite } from "../reflect/composite.ts";
 import type { Copying, Dumped, Handle, Kind, Part, Realm } from "../reflect/kind.ts";
-import { Moved } from "../reflect/kind.ts";
 import { within, wrongType } from "../reflect/misfit.ts";
 import type { Spec } from "../schema/spec.ts";
 import { alignUp } from "./container.ts";
@@ -37,12 +36,16 @@ export class PairKind extends Composite {
     return this.#stage(json, (kind, item) => kind.fromDump(item));
   }
 
-  /** As a composite's, but with call sites that see only keys, or only values. */
-  override put(at: number, staged: unknown[], holder: number): void {
-    const key = staged[0], value = staged[1];
-    if (key instanceof Moved || value instanceof Moved) return super.put(at, staged, holder);
-    this.key.put(at, key, holder);
-    this.value.put(at + this.valueOffset, value, holder);
+  /** As `fill`, with call sites that see only keys, or only values. Neither may be `Moved`. */
+  fillWith(at: number, key: unknown, value: unknown, holder: number): void {
+    const mark = this.effects.mark();
+    try {
+      this.key.put(at, key, holder);
+      this.value.put(at + this.valueOffset, value, holder);
+    } catch (error) {
+      this.unfill(at, mark);
+      throw error;
+    }
   }
 
   toPlain(at: number, how?: Copying): unknown[] {

@@ -65,7 +65,7 @@ export class SortedKind extends Keyed implements Tree {
     return level < 0 ? 0 : this.nodes.slot(this.#path[level], this.#ranks[level]);
   }
 
-  add(at: number, key: unknown, element: unknown, holder: number): number {
+  add(at: number, key: unknown, rest: unknown, holder: number): number {
     const { nodes } = this, count = this.count(at);
     do {
       const found = this.lookUp(at, key);
@@ -73,7 +73,7 @@ export class SortedKind extends Keyed implements Tree {
       this.expectRoom(count + 1);
     } while (this.#makeRoom(at));
     const leaf = this.#path[0];
-    this.element.fill(nodes.slot(leaf, nodes.count(leaf)), element, holder);
+    this.fillSlot(nodes.slot(leaf, nodes.count(leaf)), key, rest, holder);
     nodes.open(leaf, this.#ranks[0]);
     this.memory.setU32(at + COUNT, count + 1);
     return 0;

@@ -229,11 +229,16 @@ export abstract class Kind<Staged = unknown> {
     try {
       this.place(at, staged, holder);
     } catch (error) {
-      this.release(at);
-      this.memory.zero(at, this.size);
-      this.effects.forget(mark);
+      this.unfill(at, mark);
       throw error;
     }
+  }
+
+  /** Takes back a value that was written in part, and the effects since a `mark`. */
+  protected unfill(at: number, mark: number): void {
+    this.release(at);
+    this.memory.zero(at, this.size);
+    this.effects.forget(mark);
   }
 
   /** Replaces a live value, all or nothing. */

@@ -71,7 +71,7 @@ export class Loader {
   key(key: string, json: unknown): void {
     const { toc } = this.#runtime, id = this.#existing(json, `the key ${describe(key)}`);
     toc.key.accept(key);
-    if (toc.add(ROOT.toc, key, [key, id], TOC_ID) === 0) return;
+    if (toc.add(ROOT.toc, key, id, TOC_ID) === 0) return;
     throw refusal(`the key ${describe(key)} is listed twice`);
   }
 
