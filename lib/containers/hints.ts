@@ -28,20 +28,18 @@ export class Hints {
    */
   search(view: DataView, start: number, count: number): number {
     const size = prefixSize(view, start), shared = this.#shared(view, start, size);
-    if (shared < size) {
-      return ~(this.key.bytes[shared] < view.getUint8(start + PREFIX + shared) ? 0 : count);
-    }
+    if (shared < size) return this.#isBelow(view, start, shared) ? ~0 : ~count;
     if (count === 0) return ~0;
-    const hint = this.#hint(size);
+    const hint = this.#hint(size), first = start + HINTS | 0;
     // Halving without a branch to mispredict.
-    let rank = 0;
+    let at = first;
     for (let left = count; left > 1;) {
-      const half = left >> 1;
-      rank += Math.imul(half, +(hintAt(view, start, rank + half) < hint));
-      left -= half;
+      const step = left >> 1 << 2;
+      at = at + (step & 0 - +(view.getInt32(at + step | 0, true) < hint)) | 0;
+      left -= left >> 1;
     }
-    rank += +(hintAt(view, start, rank) < hint);
-    return rank < count && hintAt(view, start, rank) === hint ? rank : ~rank;
+    const rank = (at - first >> 2) + +(view.getInt32(at, true) < hint);
+    return hintAt(view, start, rank) === hint && rank < count ? rank : ~rank;
   }
 
   /** The end of the ranks that have the same hint as `first`. */
@@ -53,28 +51,27 @@ export class Hints {
   }
 
   /** Makes the key that of an element, among `count` with it. */
-  note(node: number, count: number, rank: number): void {
-    if (count === 1) this.adopt(node, LONGEST_PREFIX);
-    const view = this.#memory.writing(node, HINTS + count * HINT_SIZE), start = node & IN_WINDOW;
+  note(view: DataView, start: number, count: number, rank: number): void {
+    if (count === 1) this.adopt(view, start, LONGEST_PREFIX);
     const size = prefixSize(view, start), shared = this.#shared(view, start, size);
     if (shared < size) shorten(view, start, count, size, shared);
-    view.setInt32(start + HINTS + rank * HINT_SIZE, this.#hint(shared), true);
+    view.setInt32(start + HINTS + rank * HINT_SIZE | 0, this.#hint(shared), true);
   }
 
   /** Takes the key's first bytes as the prefix. Every hint then has to be noted again. */
-  adopt(node: number, size: number): void {
-    const bytes = this.#memory.writingBytes(node, HINTS), start = node & IN_WINDOW;
-    for (let i = 0; i < size; i++) bytes[start + PREFIX + i] = this.key.bytes[i];
-    bytes[start + PREFIX_SIZE] = size;
+  adopt(view: DataView, start: number, size: number): void {
+    for (let i = 0; i < size; i += 4) view.setInt32(start + PREFIX + i, this.key.words[i >> 2]);
+    view.setUint8(start + PREFIX_SIZE, size);
   }
 
   /** The prefix that a node could have, if that is longer; else 0. It changes the key. */
   longerPrefix(node: number, first: unknown, last: unknown): number {
     this.key.set(first);
-    const other = this.key.bytes.slice();
+    const other = this.key.words.slice();
     this.key.set(last);
-    let size = 0;
-    while (size < LONGEST_PREFIX && other[size] === this.key.bytes[size]) size++;
+    const { words } = this.key, i = other.findIndex((word, i) => word !== words[i]);
+    const shared = i < 0 ? LONGEST_PREFIX : 4 * i + (Math.clz32(other[i] ^ words[i]) >> 3);
+    const size = Math.min(shared, LONGEST_PREFIX);
     return size > prefixSize(this.#view(node, 0), node & IN_WINDOW) ? size : 0;
   }
 
@@ -100,13 +97,19 @@ export class Hints {
   }
 
   #hint(size: number): number {
-    return this.key.view.getInt32(size) ^ SIGN;
+    return this.key.wordAt(size) ^ SIGN;
+  }
+
+  /** Whether the key comes before a node's prefix, from which it first differs at `offset`. */
+  #isBelow(view: DataView, start: number, offset: number): boolean {
+    return this.key.wordAt(offset) >>> 24 < view.getUint8(start + PREFIX + offset);
   }
 
   /** How many bytes of a node's prefix the key has too. */
   #shared(view: DataView, start: number, size: number): number {
+    const { words } = this.key;
     for (let i = 0; i < size; i += 4) {
-      const difference = view.getInt32(start + PREFIX + i) ^ this.key.view.getInt32(i);
+      const difference = view.getInt32(start + PREFIX + i | 0) ^ words[i >> 2];
       if (difference !== 0) return Math.min(size, i + (Math.clz32(difference) >> 3));
     }
     return size;

@@ -114,17 +114,18 @@ export class Nodes {
 
   /** Gives a rank to the first unused slot, which has the key aimed at. */
   open(node: number, rank: number): void {
-    const count = this.count(node);
-    this.#rotate(node, rank, count, true);
-    this.#memory.setU8(node + COUNT, count + 1);
-    this.#hints.note(node, count + 1, rank);
+    const count = this.count(node), start = node & IN_WINDOW;
+    const view = this.#memory.writing(node, this.#slots);
+    this.#rotate(view, start, rank, count, true);
+    view.setUint8(start + COUNT, count + 1);
+    this.#hints.note(view, start, count + 1, rank);
   }
 
   /** Makes a slot the first unused one. Its element has been released or moved. */
   close(node: number, rank: number): void {
     const count = this.count(node) - 1;
     this.#memory.zero(this.slot(node, rank), this.element.size);
-    this.#rotate(node, rank, count, false);
+    this.#rotate(this.#memory.writing(node, this.#slots), node & IN_WINDOW, rank, count, false);
     this.#memory.setU8(node + COUNT, count);
   }
 
@@ -158,10 +159,11 @@ export class Nodes {
     const keyAt = (rank: number): unknown => this.#key.take(this.slot(node, rank));
     const size = hints.longerPrefix(node, keyAt(0), keyAt(count - 1));
     if (size === 0) return;
-    hints.adopt(node, size);
+    const view = this.#memory.writing(node, this.#order), start = node & IN_WINDOW;
+    hints.adopt(view, start, size);
     for (let rank = 0; rank < count; rank++) {
       this.aim(keyAt(rank));
-      hints.note(node, count, rank);
+      hints.note(view, start, count, rank);
     }
   }
 
@@ -183,8 +185,7 @@ export class Nodes {
   }
 
   /** Moves the ranks from `first` to `last` up or down by one. One slot number goes round. */
-  #rotate(node: number, first: number, last: number, up: boolean): void {
-    const view = this.#memory.writing(node, this.#slots), start = node & IN_WINDOW;
+  #rotate(view: DataView, start: number, first: number, last: number, up: boolean): void {
     const order = start + this.#order | 0, hints = start + HINTS | 0;
     const number = view.getUint8(order + (up ? last : first) | 0), move = up ? moveUp : moveDown;
     move(view, order + first | 0, order + last | 0, 1);

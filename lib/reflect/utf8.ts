@@ -10,37 +10,40 @@ const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 /** One array for each length, to pass to `String.fromCharCode`. */
 const codeArrays = Array.from({ length: SHORT + 1 }, (_, length) => Array<number>(length).fill(0));
 
-// V8 is slow to read a character, and storing a key goes through its text three times.
-// So the last short text is kept as bytes.
-const lastBytes = new DataView(new ArrayBuffer(SHORT));
+/** The text that `packAscii` last took, highest byte first. Zeros fill its last word. */
+export const asciiWords: Int32Array = new Int32Array(SHORT / 4 + 1);
 let lastText = "", lastIsAscii = true;
 
-function isShortAscii(text: string): boolean {
-  if (text.length > SHORT) return false;
-  if (text === lastText) return lastIsAscii;
-  let all = 0;
-  for (let i = 0; i < text.length; i++) {
+/**
+ * Puts `text` in `asciiWords` if it is ASCII of at most 48 characters, and returns whether it was.
+ * A key is sought, measured and written, and so its characters are read only once.
+ */
+export function packAscii(text: string): boolean {
+  return text === lastText ? lastIsAscii : text.length <= SHORT && pack(text);
+}
+
+function pack(text: string): boolean {
+  const size = text.length;
+  let all = 0, i = 0, last = 0;
+  for (; i + 3 < size; i += 4) {
+    const a = text.charCodeAt(i), b = text.charCodeAt(i + 1);
+    const c = text.charCodeAt(i + 2), d = text.charCodeAt(i + 3);
+    asciiWords[i >> 2] = a << 24 | b << 16 | c << 8 | d;
+    all |= a | b | c | d;
+  }
+  for (let shift = 24; i < size; i++, shift -= 8) {
     const code = text.charCodeAt(i);
-    lastBytes.setUint8(i, code);
+    last |= code << shift;
     all |= code;
   }
+  asciiWords[size >> 2] = last;
   lastText = text;
   return lastIsAscii = all < 0x80;
 }
 
-/** Writes `text` if it is ASCII of at most 48 characters, and returns whether it was. */
-export function writeShortAscii(view: DataView, start: number, text: string): boolean {
-  if (!isShortAscii(text)) return false;
-  const size = text.length;
-  let i = 0;
-  for (; i + 4 <= size; i += 4) view.setInt32(start + i | 0, lastBytes.getInt32(i, true), true);
-  for (; i < size; i++) view.setUint8(start + i | 0, lastBytes.getUint8(i));
-  return true;
-}
-
 /** The bytes of `text` in UTF-8. A lone surrogate, which has none, is a misfit. */
 export function utf8Length(text: string): number {
-  if (isShortAscii(text)) return text.length;
+  if (packAscii(text)) return text.length;
   if (text.isWellFormed()) return Buffer.byteLength(text);
   throw misfit("range", "the text has a lone surrogate, which UTF-8 cannot hold");
 }
@@ -49,8 +52,16 @@ export function utf8Length(text: string): number {
 export function writeUtf8(memory: Memory, at: number, text: string, size: number): void {
   if (size === 0) return;
   const start = at & IN_WINDOW;
-  if (size <= SHORT && writeShortAscii(memory.writing(at, size), start, text)) return;
+  if (packAscii(text)) return writePacked(memory.writing(at, size), start, size);
   encoder.encodeInto(text, new Uint8Array(memory.writingBytes(at, size).buffer, start, size));
+}
+
+function writePacked(view: DataView, start: number, size: number): void {
+  let i = 0;
+  for (; i + 3 < size; i += 4) view.setInt32(start + i | 0, asciiWords[i >> 2]);
+  for (let last = asciiWords[i >> 2]; i < size; i++, last <<= 8) {
+    view.setUint8(start + i | 0, last >>> 24);
+  }
 }
 
 /** Reads text. Bytes that are not UTF-8 become U+FFFD. */
