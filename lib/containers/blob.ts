@@ -41,6 +41,12 @@ export abstract class BlobKind<Staged> extends Leaf<Staged> {
     return header.getUint8(start + MARK) === OUTSIDE ? getU48(header, start + DATA) : at;
   }
 
+  /** The address of the chunk that has the bytes, or 0 if they are in the header. */
+  chunkAt(at: number): number {
+    const header = this.header(at), start = at & IN_WINDOW;
+    return header.getUint8(start + MARK) === OUTSIDE ? getU48(header, start + DATA) : 0;
+  }
+
   /** The bytes in the mapping itself, to read at once. */
   protected peek(at: number): Uint8Array {
     return this.memory.peek(this.dataAt(at), this.sizeAt(at));

@@ -4,19 +4,15 @@
 import type { Handle, Part, Realm, Visitor } from "../reflect/kind.ts";
 import { misfit } from "../reflect/misfit.ts";
 import type { Spec } from "../schema/spec.ts";
-import { getU48, IN_WINDOW, setU48 } from "../storage/memory.ts";
-import { BUCKET_ENTRY, BUCKET_HASH, BUCKET_SIZE, emptyBucket, fillBucket } from "./buckets.ts";
-import { bucketBytes, fillBuckets, findBucket, maskFor } from "./buckets.ts";
+import { IN_WINDOW, setU48 } from "../storage/memory.ts";
+import { bucketBytes, Buckets, type Indexed } from "./buckets.ts";
 import { alignUp, COUNT, DATA, slotsPerChunk, type Walker } from "./container.ts";
+import * as layout from "./hash-head.ts";
 import { type Entries, HashWalker } from "./hash-walker.ts";
 import { MapHandle, SetHandle } from "./keyed-handles.ts";
 import { Keyed } from "./keyed.ts";
 
-const BUCKETS = 6;
-/** The entries before `FIRST` are holes, and those from `END` on are unused. */
-const FIRST = 16;
-const END = 20;
-const CAPACITY = 24;
+const { BUCKETS, CAPACITY, END, FIRST } = layout;
 
 // What follows the element in an entry. Serials rise from entry to entry, holes included.
 const HASH = 0;
@@ -27,17 +23,19 @@ const TRAILER_SIZE = 12;
 /** The buckets for more would not fit in a chunk. */
 const MOST_ENTRIES = 2 ** 26;
 
-export class HashKind extends Keyed implements Entries {
+export class HashKind extends Keyed implements Entries, Indexed {
   protected readonly most: number;
   readonly #trailer: number;
   readonly #stride: number;
   readonly #seed: number;
+  readonly #buckets: Buckets;
 
   constructor(realm: Realm, spec: Spec) {
     super(realm, spec);
     this.#trailer = alignUp(this.element.size, 4);
     this.#stride = alignUp(this.#trailer + TRAILER_SIZE, this.align);
     this.#seed = this.heap.pager.seed;
+    this.#buckets = new Buckets(this, this.key, this.#stride);
     this.most = Math.min(MOST_ENTRIES, slotsPerChunk(this.#stride));
   }
 
@@ -65,6 +63,10 @@ export class HashKind extends Keyed implements Entries {
     return this.memory.u48(slot + this.#trailer + SERIAL);
   }
 
+  hashAt(slot: number): number {
+    return this.memory.u32(slot + this.#trailer + HASH) | 0;
+  }
+
   *slots(at: number): Iterable<number> {
     this.#expectSound(at);
     const end = this.slot(at, this.end(at));
@@ -78,21 +80,22 @@ export class HashKind extends Keyed implements Entries {
   }
 
   lookUp(at: number, key: unknown): number {
-    return Math.max(0, this.#search(at, key, this.key.hash(key, this.#seed) | 0));
+    const found = this.#buckets.search(at, key, this.key.hash(key, this.#seed) | 0);
+    return found > 0 ? found : 0;
   }
 
   add(at: number, key: unknown, rest: unknown, holder: number): number {
     const hash = this.key.hash(key, this.#seed) | 0;
-    let found = this.#search(at, key, hash);
+    let found = this.#buckets.search(at, key, hash);
     if (found > 0) return found;
     if (this.end(at) >= this.#capacity(at)) {
       this.#rebuild(at, this.grown(this.count(at), this.count(at) + 1));
-      found = -this.#bucket(at, hash, 0);
+      found = this.#buckets.search(at, key, hash);
     }
     const entry = this.end(at), slot = this.slot(at, entry);
     this.fillSlot(slot, key, rest, holder);
     this.#enter(at, entry, slot, hash);
-    fillBucket(this.memory, -found, hash, entry + 1);
+    this.#buckets.fill(at, -found, hash, entry, slot);
     return 0;
   }
 
@@ -111,9 +114,9 @@ export class HashKind extends Keyed implements Entries {
   removeAround(at: number, address: number): void {
     const { memory } = this, part = this.partAround(at, address);
     if (part === undefined) throw this.broken(at);
-    const bucket = this.#bucket(at, this.#hashAt(part.at), part.index + 1);
+    const bucket = this.#buckets.find(at, part.index);
     this.vacate(part.at);
-    emptyBucket(memory, memory.u48(at + BUCKETS), maskFor(this.#capacity(at)), bucket);
+    this.#buckets.empty(at, bucket);
     memory.setU8(part.at + this.#trailer + LIVE, 0);
     memory.setU32(at + COUNT, this.count(at) - 1);
     this.heap.epoch++;
@@ -145,47 +148,25 @@ export class HashKind extends Keyed implements Entries {
     visit(at + BUCKETS);
   }
 
+  override moved(at: number): void {
+    this.#buckets.guessAgain(at);
+  }
+
   override check(at: number): void {
-    let live = 0, filled = 0, serial = 0;
+    let live = 0, serial = 0;
     for (const slot of this.slots(at)) {
       if (this.lookUp(at, this.key.take(slot)) !== slot) throw misfit("corrupt", "a key is lost");
       if (this.serialAt(slot) <= serial) throw misfit("corrupt", "its entries are out of order");
-      this.#bucket(at, this.#hashAt(slot), (slot - this.slot(at, 0)) / this.#stride + 1);
+      this.#buckets.find(at, (slot - this.slot(at, 0)) / this.#stride);
       serial = this.serialAt(slot);
       live++;
     }
-    const buckets = this.memory.u48(at + BUCKETS), size = bucketBytes(this.#capacity(at));
-    for (let offset = BUCKET_ENTRY; offset < size; offset += BUCKET_SIZE) {
-      if (this.memory.u32(buckets + offset) !== 0) filled++;
-    }
+    const filled = this.#buckets.count(at);
     if (live !== this.count(at) || filled !== live) throw misfit("corrupt", "its size is wrong");
   }
 
   #capacity(at: number): number {
     return this.memory.u32(at + CAPACITY);
-  }
-
-  #hashAt(slot: number): number {
-    return this.memory.u32(slot + this.#trailer + HASH) | 0;
-  }
-
-  /** The slot that has a key; or else the empty bucket for it, negated; or 0 if there are none. */
-  #search(at: number, key: unknown, hash: number): number {
-    const { memory } = this, header = memory.reading(at, this.size), start = at & IN_WINDOW;
-    const capacity = header.getUint32(start + CAPACITY, true);
-    if (capacity === 0) return 0;
-    const data = getU48(header, start + DATA), buckets = getU48(header, start + BUCKETS);
-    for (let probe = 0, mask = maskFor(capacity); probe <= mask; probe++) {
-      const bucket = buckets + (hash + probe & mask) * BUCKET_SIZE, offset = bucket & IN_WINDOW;
-      const view = memory.reading(bucket, BUCKET_SIZE);
-      const stored = view.getUint32(offset + BUCKET_ENTRY, true);
-      if (stored === 0) return -bucket;
-      if (view.getInt32(offset + BUCKET_HASH, true) !== hash) continue;
-      if (stored > capacity) break;
-      const slot = data + (stored - 1) * this.#stride;
-      if (this.key.equals(slot, key)) return slot;
-    }
-    throw this.broken(at);
   }
 
   /** Makes live the entry at the end, whose element has been written. */
@@ -198,13 +179,6 @@ export class HashKind extends Keyed implements Entries {
     const header = this.memory.writing(at, this.size), start = at & IN_WINDOW;
     header.setInt32(start + END, entry + 1 | 0, true);
     header.setInt32(start + COUNT, header.getInt32(start + COUNT, true) + 1, true);
-  }
-
-  #bucket(at: number, hash: number, stored: number): number {
-    const buckets = this.memory.u48(at + BUCKETS), mask = maskFor(this.#capacity(at));
-    const bucket = findBucket(this.memory, buckets, mask, hash, stored);
-    if (bucket === 0) throw this.broken(at);
-    return bucket;
   }
 
   /** Keeps both ends on a live entry, so that a map used as a queue or a stack stays quick. */
@@ -222,20 +196,13 @@ export class HashKind extends Keyed implements Entries {
     const { memory } = this, [data, buckets] = this.#allocateBoth(capacity);
     const count = this.count(at);
     this.#copyEntries(at, data);
-    fillBuckets(
-      memory,
-      buckets,
-      maskFor(capacity),
-      data + this.#trailer + HASH,
-      this.#stride,
-      count,
-    );
     this.drop(at);
     memory.setU48(at + DATA, data);
     memory.setU48(at + BUCKETS, buckets);
     memory.setU32(at + COUNT, count);
     memory.setU32(at + END, count);
     memory.setU32(at + CAPACITY, capacity);
+    this.#buckets.fillAll(at, count);
     this.heap.epoch++;
   }
 

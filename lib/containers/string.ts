@@ -4,7 +4,8 @@ import { isUtf8 } from "node:buffer";
 import { hashText } from "../base/hashing.ts";
 import type { Realm } from "../reflect/kind.ts";
 import { misfit, wrongType } from "../reflect/misfit.ts";
-import { compareText, readUtf8, utf8Length, writeUtf8 } from "../reflect/utf8.ts";
+import { comparePacked, compareText, expectWellFormed, hashPacked } from "../reflect/utf8.ts";
+import { packAscii, readUtf8, utf8Length, writeUtf8 } from "../reflect/utf8.ts";
 import { initialValue } from "../schema/mod.ts";
 import type { Spec } from "../schema/spec.ts";
 import { IN_WINDOW } from "../storage/memory.ts";
@@ -24,8 +25,7 @@ export class StringKind extends BlobKind<string> {
 
   accept(value: unknown): string {
     if (typeof value !== "string") throw wrongType("a string", value);
-    // Measuring is what refuses a lone surrogate.
-    if (!value.isWellFormed()) utf8Length(value);
+    expectWellFormed(value);
     return value;
   }
 
@@ -49,6 +49,12 @@ export class StringKind extends BlobKind<string> {
   /** As `compare`, but it decodes the stored text only if both go on beyond ASCII. */
   compareAt(at: number, text: string): number {
     const header = this.header(at), size = this.sizeAt(at, header), data = this.dataAt(at, header);
+    return packAscii(text)
+      ? comparePacked(this.memory, data, size, text.length)
+      : this.#compareBytes(at, data, size, text);
+  }
+
+  #compareBytes(at: number, data: number, size: number, text: string): number {
     const shared = Math.min(size, text.length);
     const bytes = this.memory.readingBytes(data, size), start = data & IN_WINDOW;
     for (let i = 0; i < shared; i++) {
@@ -61,21 +67,11 @@ export class StringKind extends BlobKind<string> {
   }
 
   override equals(at: number, text: string): boolean {
-    const header = this.header(at), size = this.sizeAt(at, header);
-    if (size !== text.length) return size > text.length && this.compareAt(at, text) === 0;
-    // As many bytes as characters can only be ASCII.
-    const data = this.dataAt(at, header), start = data & IN_WINDOW;
-    const bytes = this.memory.readingBytes(data, size);
-    let difference = 0;
-    for (let i = 0; i < size; i++) {
-      const byte = bytes[start + i];
-      difference |= byte ^ text.charCodeAt(i) | byte & FIRST_NON_ASCII;
-    }
-    return difference === 0;
+    return this.compareAt(at, text) === 0;
   }
 
   hash(text: string, seed: number): number {
-    return hashText(seed, text);
+    return packAscii(text) ? hashPacked(seed, text.length) : hashText(seed, text);
   }
 
   override check(at: number): void {

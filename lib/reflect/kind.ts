@@ -205,6 +205,8 @@ export abstract class Kind<Staged = unknown> {
   relink?(to: number, from: number): void;
   /** Gives back room that it no longer needs, before a compaction. */
   trim?(at: number): void;
+  /** Renews what it remembers of where chunks lie, after a compaction. */
+  moved?(at: number): void;
   /** Visits the address of each of its chunks. */
   chunks?(at: number, visit: Visitor): void;
   /** Visits each place where it stores an address, once. The visitor changes nothing. */

@@ -1,6 +1,7 @@
 // Text in the heap. Short strings are the common case, and for them a loop beats a native call.
 
 import { Buffer } from "node:buffer";
+import { hashWord } from "../base/hashing.ts";
 import { IN_WINDOW, type Memory } from "../storage/memory.ts";
 import { misfit } from "./misfit.ts";
 
@@ -41,11 +42,39 @@ function pack(text: string): boolean {
   return lastIsAscii = all < 0x80;
 }
 
+/** Throws for a lone surrogate, which UTF-8 cannot hold. */
+export function expectWellFormed(text: string): void {
+  if ((text.length <= SHORT && pack(text)) || text.isWellFormed()) return;
+  throw misfit("range", "the text has a lone surrogate, which UTF-8 cannot hold");
+}
+
+/** What `hashText` gives for the packed text, which has `length` characters. */
+export function hashPacked(hash: number, length: number): number {
+  for (let i = 0; i < length; i += 4) {
+    const word = asciiWords[i >> 2];
+    hash = hashWord(hash, word >>> 24 | word & 0xff0000);
+    if (i + 2 < length) hash = hashWord(hash, word >>> 8 & 0xff | word << 16 & 0xff0000);
+  }
+  return hashWord(hash, length);
+}
+
+/** Orders `size` stored bytes, which have room up to a whole word, against the packed text. */
+export function comparePacked(memory: Memory, at: number, size: number, length: number): number {
+  const shared = size < length ? size : length;
+  const view = memory.reading(at, shared + 3 & ~3), start = at & IN_WINDOW;
+  for (let i = 0; i < shared; i += 4) {
+    const stored = view.getInt32(start + i | 0), word = asciiWords[i >> 2];
+    if (stored === word) continue;
+    if (i + (Math.clz32(stored ^ word) >> 3) < shared) return stored < 0 || stored > word ? 1 : -1;
+  }
+  return size - length;
+}
+
 /** The bytes of `text` in UTF-8. A lone surrogate, which has none, is a misfit. */
 export function utf8Length(text: string): number {
   if (packAscii(text)) return text.length;
-  if (text.isWellFormed()) return Buffer.byteLength(text);
-  throw misfit("range", "the text has a lone surrogate, which UTF-8 cannot hold");
+  expectWellFormed(text);
+  return Buffer.byteLength(text);
 }
 
 /** Writes `text`, whose `utf8Length` is `size`. */

@@ -37,12 +37,13 @@ export function compact(
   const { heap } = runtime, tick = runtime.ticker(2 * heap.blockCount, options.onProgress);
   transactions.run(() => {
     eachValue(runtime, isIndirect, (kind, at) => kind.trim?.(at), tick);
-    const plan = planFor(heap);
-    if (plan.top < heap.allocator.top) forward(runtime, plan.runs, tick);
+    const plan = planFor(heap), moves = plan.top < heap.allocator.top;
+    if (moves) forward(runtime, plan.runs, tick);
     for (const run of plan.runs) slide(heap, run);
     heap.allocator.reset(plan.top, plan.gaps);
     if (heap.pager.pending) heap.save();
     heap.load();
+    if (moves) eachValue(runtime, isIndirect, (kind, at) => kind.moved?.(at), () => {});
   });
   heap.pager.checkpoint();
 }
