@@ -117,7 +117,8 @@ export class Hints {
 }
 
 function prefixSize(view: DataView, start: number): number {
-  return Math.min(view.getUint8(start + PREFIX_SIZE), LONGEST_PREFIX);
+  const size = view.getUint8(start + PREFIX_SIZE);
+  return size < LONGEST_PREFIX ? size : LONGEST_PREFIX;
 }
 
 function hintAt(view: DataView, start: number, rank: number): number {

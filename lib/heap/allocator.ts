@@ -13,6 +13,7 @@ import {
   chunkFlags,
   chunkSize,
   chunkSizeFor,
+  FOOTER,
   FREE,
   MIN_CHUNK,
   payloadSize,
@@ -31,10 +32,9 @@ import {
   passOn,
   removeFree,
 } from "./free-lists.ts";
+import { Remnant } from "./remnant.ts";
 import { FIRST_CHUNK, ROOT, saveCounter } from "./root.ts";
 
-/** A free chunk ends in its size, so that the next one can find its start. */
-export const FOOTER = 4;
 const UNIT_ALIGNED = alignmentFlags(UNIT);
 const GROWTH_STEP = 64 * 1024;
 
@@ -50,16 +50,19 @@ export class Allocator {
   #end = 0;
   readonly #pager: Pager;
   readonly #memory: Memory;
+  readonly #remnant: Remnant;
 
   constructor(pager: Pager) {
     this.#pager = pager;
     this.#memory = pager.memory;
+    this.#remnant = new Remnant(pager.memory);
   }
 
   load(): void {
     this.top = FIRST_CHUNK + this.#memory.u48(ROOT.span);
     this.freeBytes = this.#memory.u48(ROOT.freeBytes);
     this.#untouched = this.#end = this.#pager.end;
+    this.#remnant.forget();
   }
 
   save(): void {
@@ -72,10 +75,20 @@ export class Allocator {
     const payload = prefix + size, need = chunkSizeFor(payload), chunk = this.top;
     const isFresh = size <= PAGE_SIZE && align === UNIT && this.freeBytes < need &&
       chunk === this.#untouched && chunk + need <= this.#end;
-    if (!isFresh) return this.#allocateAny(size, align, prefix, tag);
+    if (!isFresh) return this.#allocateUsed(size, align, prefix, tag);
     writeChunk(this.#memory, chunk, need, UNIT_ALIGNED, need - CHUNK_HEADER - payload, tag);
     this.top = this.#untouched = chunk + need;
     return chunk + CHUNK_HEADER;
+  }
+
+  #allocateUsed(size: number, align: number, prefix: number, tag: number): number {
+    const payload = prefix + size, need = chunkSizeFor(payload);
+    if (size > PAGE_SIZE || align !== UNIT || !this.#remnant.fits(need)) {
+      return this.#allocateAny(size, align, prefix, tag);
+    }
+    const at = this.#remnant.cut(need, payload, tag);
+    this.freeBytes -= need;
+    return at;
   }
 
   #allocateAny(size: number, align: number, prefix: number, tag: number): number {
@@ -88,7 +101,7 @@ export class Allocator {
     if (found !== 0) flags |= chunkFlags(this.#memory, found) & AFTER_FREE;
     const dirty = Math.min(payload, this.#untouched - chunk - CHUNK_HEADER);
     if (found === 0) this.#raiseTop(chunk + need);
-    else taken = this.#carve(found, gap + need) - gap;
+    else taken = this.#carve(found, gap + need, align === UNIT) - gap;
     writeChunk(this.#memory, chunk, taken, flags, taken - CHUNK_HEADER - payload, tag);
     if (gap > 0) this.#addFree(start, gap, flags & AFTER_FREE);
     if (dirty > 0) this.#memory.zero(chunk + CHUNK_HEADER, dirty);
@@ -127,7 +140,7 @@ export class Allocator {
       if (had - need < MIN_CHUNK) taken = had;
       else this.#merge(chunk + need, had - need, 0);
     } else if (next === this.top) this.#raiseTop(chunk + need);
-    else if (this.#freeSize(next) >= need - had) taken = had + this.#carve(next, need - had);
+    else if (this.#freeSize(next) >= need - had) taken = had + this.#carve(next, need - had, false);
     else return false;
     const slack = taken - CHUNK_HEADER - wanted;
     writeChunk(memory, chunk, taken, chunkFlags(memory, chunk), slack, memory.u16(chunk + TAG));
@@ -151,6 +164,7 @@ export class Allocator {
   /** Adopts a compacted heap, whose only free space is `gaps`, and gives up the rest. */
   reset(top: number, gaps: readonly (readonly [start: number, size: number])[]): void {
     clearFreeLists(this.#memory);
+    this.#remnant.forget();
     this.top = top;
     this.freeBytes = 0;
     for (const [start, size] of gaps) this.#addFree(start, size, 0);
@@ -170,12 +184,14 @@ export class Allocator {
   }
 
   /** Takes at least `need` bytes from the front of a free chunk, and returns how many. */
-  #carve(chunk: number, need: number): number {
+  #carve(chunk: number, need: number, isBestFit: boolean): number {
     const size = this.#freeSize(chunk);
     if (size < need) throw this.#broken(chunk);
     if (size - need >= MIN_CHUNK && passOn(this.#memory, chunk, size, need)) {
       this.#writeFree(chunk + need, size - need, 0);
       this.freeBytes -= need;
+      if (isBestFit) this.#remnant.note(chunk + need, size - need, need);
+      else this.#remnant.forget();
       return need;
     }
     this.#removeFree(chunk, size);
@@ -217,11 +233,13 @@ export class Allocator {
     this.#setAfterFree(chunk + size, AFTER_FREE);
     addFree(this.#memory, chunk, size);
     this.freeBytes += size;
+    this.#remnant.forget();
   }
 
   #removeFree(chunk: number, size: number): void {
     removeFree(this.#memory, chunk, size);
     this.freeBytes -= size;
+    this.#remnant.forget();
   }
 
   #setAfterFree(chunk: number, afterFree: number): void {

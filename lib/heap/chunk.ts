@@ -7,6 +7,8 @@ export const UNIT = 8;
 export const CHUNK_HEADER = 8;
 /** Room for a header, and for the two links and the footer of a free chunk. */
 export const MIN_CHUNK = 24;
+/** A free chunk ends in its size, so that the next one can find its start. */
+export const FOOTER = 4;
 
 const UNITS = 0;
 const FLAGS = 4;
@@ -60,7 +62,18 @@ export function writeChunk(
   slack: number,
   tag: number,
 ): void {
-  const view = memory.writing(chunk, CHUNK_HEADER), offset = chunk & IN_WINDOW;
+  putChunk(memory.writing(chunk, CHUNK_HEADER), chunk & IN_WINDOW, size, flags, slack, tag);
+}
+
+/** As `writeChunk`, past the barrier. */
+export function putChunk(
+  view: DataView,
+  offset: number,
+  size: number,
+  flags: number,
+  slack: number,
+  tag: number,
+): void {
   view.setInt32(offset + UNITS, size < 2 ** 31 ? size >> 3 : size / UNIT | 0, true);
   view.setInt32(offset + FLAGS, flags | slack << 8 | tag << 16, true);
 }

@@ -30,6 +30,12 @@ export function listFor(size: number): number {
   return (shift + 1) << CLASS_BITS | (units >>> shift) & (CLASSES - 1);
 }
 
+/** The size of the smallest chunk that a list holds. */
+export function leastIn(list: number): number {
+  if (list < CLASSES) return list * UNIT;
+  return ((CLASSES | list & (CLASSES - 1)) << (list >> CLASS_BITS) - 1) * UNIT;
+}
+
 /** The first list from `list` on that is marked as holding a chunk, or -1. */
 export function firstListFrom(memory: Memory, list: number): number {
   const level = list >>> CLASS_BITS;

@@ -43,8 +43,9 @@ export function commit(
     const bytes = sum(snapshot, changes, first, count), at = first * PAGE_SIZE;
     if (!free) return logRun(first, bytes);
     inPlace = true;
-    if (!anyWritten(changes, first, count) && volume.blanks.has(at, at + bytes.length)) return;
-    if (at < aheadTo && Buffer.compare(stored(snapshot, first, count), bytes) === 0) return;
+    if (volume.blanks.has(at, at + bytes.length)) {
+      if (!anyWritten(changes, first, count)) return;
+    } else if (at < aheadTo && Buffer.compare(stored(snapshot, first, count), bytes) === 0) return;
     volume.write(bytes, at);
   });
   const root = snapshot.checksums.seal(logRun);

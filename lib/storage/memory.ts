@@ -131,7 +131,7 @@ export class Memory {
   setU48(at: number, value: number): void {
     const view = this.writing(at, ADDRESS_SIZE), offset = at & IN_WINDOW;
     view.setInt32(offset, value | 0, true);
-    view.setUint16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32 | 0, true);
+    view.setInt16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32 | 0, true);
   }
 
   /** Has the processor fetch up to a page of bytes all at once, ahead of reads that would wait in turn. */
@@ -210,5 +210,5 @@ function widen(low: number, high: number): number {
 
 export function setU48(view: DataView, offset: number, value: number): void {
   view.setInt32(offset, value | 0, true);
-  view.setUint16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32 | 0, true);
+  view.setInt16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32 | 0, true);
 }

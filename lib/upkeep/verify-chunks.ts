@@ -1,8 +1,7 @@
 // Checks the allocator's part of the heap: chunks tile it, and the free ones are in their lists.
 
 import { NumberSet } from "../base/number-set.ts";
-import { FOOTER } from "../heap/allocator.ts";
-import { AFTER_FREE, CHUNK_HEADER, chunkFlags, chunkSize, UNIT } from "../heap/chunk.ts";
+import { AFTER_FREE, CHUNK_HEADER, chunkFlags, chunkSize, FOOTER, UNIT } from "../heap/chunk.ts";
 import * as lists from "../heap/free-lists.ts";
 import type { Heap } from "../heap/heap.ts";
 
