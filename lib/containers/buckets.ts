@@ -16,8 +16,8 @@ const BUCKET_SIZE = 8;
 const GUESS = 0;
 /** The entry's number plus one, under the tag; 0 in an empty bucket. */
 const LINK = 4;
-/** Enough of a key to reach into a second cache line. */
-const FETCHED = 65;
+/** How much of a key to fetch ahead. */
+const FETCHED = 48;
 
 /** The table that buckets are for. */
 export interface Indexed {

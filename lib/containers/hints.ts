@@ -7,10 +7,8 @@ import * as windows from "../storage/windows.ts";
 import { Abbreviation } from "./abbreviation.ts";
 import * as layout from "./node-head.ts";
 
-const { HINT_SIZE, HINTS, LONGEST_PREFIX, PREFIX, PREFIX_SIZE } = layout, { IN_WINDOW } = windows;
-
-/** A hint has its top bit inverted, and so compares as a signed integer, which is the faster. */
-const SIGN = 1 << 31;
+const { HINT_SIZE, HINTS, LONGEST_PREFIX, PREFIX, PREFIX_SIZE, SIGN } = layout;
+const { IN_WINDOW } = windows;
 
 export class Hints {
   /** The key that the other methods are about. */
@@ -20,34 +18,6 @@ export class Hints {
   constructor(key: Kind) {
     this.key = new Abbreviation(key);
     this.#memory = key.memory;
-  }
-
-  /**
-   * The lowest rank whose element the hints cannot tell from the key; or, if there is none, `~rank`
-   * for the key's place. The node is at `start` in `view`.
-   */
-  search(view: DataView, start: number, count: number): number {
-    const size = prefixSize(view, start), shared = this.#shared(view, start, size);
-    if (shared < size) return this.#isBelow(view, start, shared) ? ~0 : ~count;
-    if (count === 0) return ~0;
-    const hint = this.#hint(size), first = start + HINTS | 0;
-    // Halving without a branch to mispredict.
-    let at = first;
-    for (let left = count; left > 1;) {
-      const step = left >> 1 << 2;
-      at = at + (step & 0 - +(view.getInt32(at + step | 0, true) < hint)) | 0;
-      left -= left >> 1;
-    }
-    const rank = (at - first >> 2) + +(view.getInt32(at, true) < hint);
-    return hintAt(view, start, rank) === hint && rank < count ? rank : ~rank;
-  }
-
-  /** The end of the ranks that have the same hint as `first`. */
-  endOfTies(view: DataView, start: number, count: number, first: number): number {
-    const hint = hintAt(view, start, first);
-    let rank = first + 1;
-    while (rank < count && hintAt(view, start, rank) === hint) rank++;
-    return rank;
   }
 
   /** Makes the key that of an element, among `count` with it. */
@@ -98,11 +68,6 @@ export class Hints {
 
   #hint(size: number): number {
     return this.key.wordAt(size) ^ SIGN;
-  }
-
-  /** Whether the key comes before a node's prefix, from which it first differs at `offset`. */
-  #isBelow(view: DataView, start: number, offset: number): boolean {
-    return this.key.wordAt(offset) >>> 24 < view.getUint8(start + PREFIX + offset);
   }
 
   /** How many bytes of a node's prefix the key has too. */

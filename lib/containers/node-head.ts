@@ -12,3 +12,6 @@ export const PREFIX_SIZE = 2;
 export const PREFIX = 4;
 /** One for each element, by rank. */
 export const HINTS: number = PREFIX + LONGEST_PREFIX;
+
+/** A hint has its top bit inverted, and so compares as a signed integer, which is the faster. */
+export const SIGN: number = 1 << 31;

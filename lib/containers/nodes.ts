@@ -7,7 +7,6 @@ import * as windows from "../storage/windows.ts";
 import { alignUp } from "./container.ts";
 import { Hints } from "./hints.ts";
 import * as layout from "./node-head.ts";
-import { StringKind } from "./string.ts";
 
 const { ADDRESS_SIZE, IN_WINDOW, PAGE_SIZE } = windows;
 const { COUNT, HINT_SIZE, HINTS, LEVEL, PREFIX_SIZE } = layout;
@@ -20,6 +19,10 @@ export class Nodes {
   readonly full: number;
   /** The fewest elements in any node but the root. */
   readonly half: number;
+  /** Where the slots start. */
+  readonly headSize: number;
+  /** Where an inner node's children start. */
+  readonly children: number;
   readonly element: Kind;
   readonly #key: Kind;
   readonly #memory: Memory;
@@ -28,8 +31,6 @@ export class Nodes {
   readonly #stride: number;
   /** After the hints is the number of every slot: those in use by rank, and then the others. */
   readonly #order: number;
-  /** Where the slots start. An inner node's children follow them. */
-  readonly #slots: number;
 
   constructor(element: Kind, key: Kind, align: number) {
     this.element = element;
@@ -42,17 +43,18 @@ export class Nodes {
     this.full = Math.max(LEAST_SLOTS, Math.min(MOST_SLOTS, fitting));
     this.half = this.full >> 1;
     this.#order = HINTS + this.full * HINT_SIZE;
-    this.#slots = alignUp(this.#order + this.full, this.#align);
+    this.headSize = alignUp(this.#order + this.full, this.#align);
+    this.children = this.headSize + this.full * this.#stride;
   }
 
   /** The bytes of a node. Only a leaf that is the root has room for fewer than `full`. */
   sizeFor(level: number, room: number = this.full): number {
-    return this.#slots + room * this.#stride + (level > 0 ? (this.full + 1) * ADDRESS_SIZE : 0);
+    return this.headSize + room * this.#stride + (level > 0 ? (this.full + 1) * ADDRESS_SIZE : 0);
   }
 
   create(level: number, room?: number): number {
     const node = this.element.heap.allocator.allocate(this.sizeFor(level, room), this.#align);
-    const bytes = this.#memory.writingBytes(node, this.#slots), start = node & IN_WINDOW;
+    const bytes = this.#memory.writingBytes(node, this.headSize), start = node & IN_WINDOW;
     bytes[start + LEVEL] = level;
     for (let i = 0; i < this.full; i++) bytes[start + this.#order + i] = i;
     return node;
@@ -60,7 +62,7 @@ export class Nodes {
 
   count(node: number): number {
     const count = this.#memory.u8(node + COUNT);
-    return count <= this.full ? count : this.#malformed(node);
+    return count <= this.full ? count : this.malformed(node);
   }
 
   level(node: number): number {
@@ -69,64 +71,62 @@ export class Nodes {
 
   /** The slot of the element with a rank. At the rank `count` is the slot that `open` will use. */
   slot(node: number, rank: number): number {
-    return node + this.#slots + this.#memory.u8(node + this.#order + rank) * this.#stride;
+    return node + this.headSize + this.#memory.u8(node + this.#order + rank) * this.#stride;
   }
 
   childPlace(node: number, rank: number): number {
-    return node + this.#slots + this.full * this.#stride + rank * ADDRESS_SIZE;
+    return node + this.children + rank * ADDRESS_SIZE;
   }
 
   /** The child before the element with a rank. Levels must fall, so every descent ends. */
-  child(node: number, rank: number, level: number = this.level(node)): number {
+  child(node: number, rank: number): number {
     const child = this.#memory.u48(this.childPlace(node, rank));
-    if (level === 1) this.#memory.prefetch(child, this.#slots);
-    return this.level(child) === level - 1 ? child : this.#malformed(node);
+    return this.level(child) === this.level(node) - 1 ? child : this.malformed(node);
   }
 
-  /** Names the key that `rank` and `open` are about, until an element next changes its node. */
-  aim(key: unknown): void {
+  /** Gives a rank to the first unused slot, which has this key. */
+  open(node: number, rank: number, key: unknown): void {
+    this.openWithHint(node, rank, 0);
     this.#hints.key.set(key);
+    const view = this.#memory.writing(node, this.headSize);
+    this.#hints.note(view, node & IN_WINDOW, this.count(node), rank);
   }
 
-  /** The rank of the key aimed at; or, if it is not there, `~rank` for the rank that it would get. */
-  rank(node: number, key: unknown): number {
-    const view = this.#memory.reading(node, this.#order), start = node & IN_WINDOW;
-    const count = Math.min(view.getUint8(start + COUNT), this.full), hints = this.#hints;
-    const low = hints.search(view, start, count);
-    return low < 0
-      ? low
-      : this.#rankAmong(node, key, low, hints.endOfTies(view, start, count, low));
-  }
-
-  #rankAmong(node: number, key: unknown, low: number, high: number): number {
-    const kind = this.#key;
-    while (low < high) {
-      const middle = (low + high) >> 1, slot = this.slot(node, middle);
-      const order = kind instanceof StringKind
-        ? kind.compareAt(slot, key as string)
-        : kind.compare(kind.take(slot), key);
-      if (order === 0) return middle;
-      if (order < 0) low = middle + 1;
-      else high = middle;
+  /** As `open`, for a key that has the node's prefix. */
+  openWithHint(node: number, rank: number, hint: number): void {
+    const view = this.#memory.writing(node, this.headSize), start = node & IN_WINDOW;
+    const count = view.getUint8(start + COUNT), order = start + this.#order + rank | 0;
+    const place = start + HINTS + (rank << 2) | 0, moved = count - rank | 0;
+    const number = view.getUint8(order + moved | 0);
+    // Loops, as V8's `copyWithin` costs more than these take. Each round moves four ranks up.
+    let left = moved;
+    for (; left >= 4; left = left - 4 | 0) {
+      const at = place + (left << 2) | 0;
+      view.setInt32(order + left - 3 | 0, view.getInt32(order + left - 4 | 0, true), true);
+      view.setInt32(at, view.getInt32(at - 4 | 0, true), true);
+      view.setInt32(at - 4 | 0, view.getInt32(at - 8 | 0, true), true);
+      view.setInt32(at - 8 | 0, view.getInt32(at - 12 | 0, true), true);
+      view.setInt32(at - 12 | 0, view.getInt32(at - 16 | 0, true), true);
     }
-    return ~low;
-  }
-
-  /** Gives a rank to the first unused slot, which has the key aimed at. */
-  open(node: number, rank: number): void {
-    const count = this.count(node), start = node & IN_WINDOW;
-    const view = this.#memory.writing(node, this.#slots);
-    this.#rotate(view, start, rank, count, true);
-    view.setUint8(start + COUNT, count + 1);
-    this.#hints.note(view, start, count + 1, rank);
+    for (; left > 0; left = left - 1 | 0) {
+      const at = place + (left << 2) | 0;
+      view.setInt8(order + left | 0, view.getInt8(order + left - 1 | 0));
+      view.setInt32(at, view.getInt32(at - 4 | 0, true), true);
+    }
+    view.setInt8(order, number);
+    view.setInt32(place, hint, true);
+    view.setInt8(start + COUNT, count + 1);
   }
 
   /** Makes a slot the first unused one. Its element has been released or moved. */
   close(node: number, rank: number): void {
-    const count = this.count(node) - 1;
-    this.#memory.zero(this.slot(node, rank), this.element.size);
-    this.#rotate(this.#memory.writing(node, this.#slots), node & IN_WINDOW, rank, count, false);
-    this.#memory.setU8(node + COUNT, count);
+    const memory = this.#memory, count = this.count(node) - 1, order = node + this.#order + rank;
+    const number = memory.u8(order), hint = node + HINTS + rank * HINT_SIZE;
+    memory.zero(this.slot(node, rank), this.element.size);
+    memory.copy(order, order + 1, count - rank);
+    memory.copy(hint, hint + HINT_SIZE, (count - rank) * HINT_SIZE);
+    memory.setU8(node + this.#order + count, number);
+    memory.setU8(node + COUNT, count);
   }
 
   /** Moves an element to a rank in another node. */
@@ -134,8 +134,7 @@ export class Nodes {
     const slot = this.slot(to, this.count(to));
     this.element.move(slot, this.slot(from, fromRank));
     this.close(from, fromRank);
-    this.aim(this.#key.take(slot));
-    this.open(to, toRank);
+    this.open(to, toRank, this.#key.take(slot));
   }
 
   /** Moves a node's elements from a rank on to a new node. */
@@ -162,7 +161,7 @@ export class Nodes {
     const view = this.#memory.writing(node, this.#order), start = node & IN_WINDOW;
     hints.adopt(view, start, size);
     for (let rank = 0; rank < count; rank++) {
-      this.aim(keyAt(rank));
+      hints.key.set(keyAt(rank));
       hints.note(view, start, count, rank);
     }
   }
@@ -178,38 +177,13 @@ export class Nodes {
 
   hasRightHints(node: number): boolean {
     for (let rank = 0; rank < this.count(node); rank++) {
-      this.aim(this.#key.take(this.slot(node, rank)));
+      this.#hints.key.set(this.#key.take(this.slot(node, rank)));
       if (!this.#hints.matches(node, rank)) return false;
     }
     return true;
   }
 
-  /** Moves the ranks from `first` to `last` up or down by one. One slot number goes round. */
-  #rotate(view: DataView, start: number, first: number, last: number, up: boolean): void {
-    const order = start + this.#order | 0, hints = start + HINTS | 0;
-    const number = view.getUint8(order + (up ? last : first) | 0), move = up ? moveUp : moveDown;
-    move(view, order + first | 0, order + last | 0, 1);
-    move(view, hints + first * HINT_SIZE | 0, hints + last * HINT_SIZE | 0, HINT_SIZE);
-    view.setUint8(order + (up ? first : last) | 0, number);
-  }
-
-  #malformed(node: number): never {
+  malformed(node: number): never {
     throw this.element.heap.broken(`the tree node at ${node} is malformed`);
   }
-}
-
-// Loops, as V8's `copyWithin` costs more than these take.
-
-/** Moves the bytes between `from` and `to` up. */
-function moveUp(view: DataView, from: number, to: number, by: number): void {
-  let at = to;
-  while ((at = at - 4 | 0) >= from) view.setInt32(at + by | 0, view.getInt32(at, true), true);
-  for (at = at + 3 | 0; at >= from; at = at - 1 | 0) view.setUint8(at + by | 0, view.getUint8(at));
-}
-
-/** Fills the bytes between `from` and `to` with those above them. */
-function moveDown(view: DataView, from: number, to: number, by: number): void {
-  let at = from;
-  for (; at + 4 <= to; at = at + 4 | 0) view.setInt32(at, view.getInt32(at + by | 0, true), true);
-  for (; at < to; at = at + 1 | 0) view.setUint8(at, view.getUint8(at + by | 0));
 }

@@ -7,6 +7,7 @@ import { misfit } from "../reflect/misfit.ts";
 import type { Spec } from "../schema/spec.ts";
 import { refill, split } from "./balance.ts";
 import { COUNT, DATA } from "./container.ts";
+import { Descent } from "./descent.ts";
 import { Keyed } from "./keyed.ts";
 import { Nodes } from "./nodes.ts";
 import { Recent } from "./recent.ts";
@@ -19,9 +20,7 @@ const FIRST_ROOM = 3;
 export class SortedKind extends Keyed implements Tree {
   protected readonly most: number = 2 ** 32 - 1;
   readonly nodes: Nodes;
-  /** The node at each level of the last descent, and the rank that it took there. */
-  readonly #path: number[] = Array(256).fill(0);
-  readonly #ranks: number[] = Array(256).fill(0);
+  readonly descent: Descent;
   readonly #addresses: Recent<Float64Array> = new Recent(this, (at) => {
     const addresses: number[] = [];
     this.chunks(at, (node) => addresses.push(node));
@@ -31,6 +30,7 @@ export class SortedKind extends Keyed implements Tree {
   constructor(realm: Realm, spec: Spec) {
     super(realm, spec);
     this.nodes = new Nodes(this.element, this.key, this.align);
+    this.descent = new Descent(this.nodes, this.key);
   }
 
   handle(id: number, at: number, parent?: Handle, step?: unknown): Handle {
@@ -61,20 +61,21 @@ export class SortedKind extends Keyed implements Tree {
   }
 
   lookUp(at: number, key: unknown): number {
-    const level = this.#descend(at, key);
-    return level < 0 ? 0 : this.nodes.slot(this.#path[level], this.#ranks[level]);
+    const level = this.#descend(at, key), { path, ranks } = this.descent;
+    return level < 0 ? 0 : this.nodes.slot(path[level], ranks[level]);
   }
 
   add(at: number, key: unknown, rest: unknown, holder: number): number {
-    const { nodes } = this, count = this.count(at);
+    const { nodes, descent } = this, count = this.count(at);
     do {
       const found = this.lookUp(at, key);
       if (found !== 0) return found;
       this.expectRoom(count + 1);
     } while (this.#makeRoom(at));
-    const leaf = this.#path[0];
+    const { hasPrefix, hint } = descent, leaf = descent.path[0], rank = descent.ranks[0];
     this.fillSlot(nodes.slot(leaf, nodes.count(leaf)), key, rest, holder);
-    nodes.open(leaf, this.#ranks[0]);
+    if (hasPrefix) nodes.openWithHint(leaf, rank, hint);
+    else nodes.open(leaf, rank, key);
     this.memory.setU32(at + COUNT, count + 1);
     return 0;
   }
@@ -84,7 +85,7 @@ export class SortedKind extends Keyed implements Tree {
     if (level < 0) return false;
     // An event about a port in the element may search this tree, and so overwrite the path.
     const height = nodes.level(this.root(at)) + 1;
-    const path = this.#path.slice(0, height), ranks = this.#ranks.slice(0, height);
+    const path = this.descent.path.slice(0, height), ranks = this.descent.ranks.slice(0, height);
     this.vacate(nodes.slot(path[level], ranks[level]));
     for (let below = level - 1; below >= 0; below--) {
       path[below] = nodes.child(path[below + 1], ranks[below + 1]);
@@ -163,32 +164,21 @@ export class SortedKind extends Keyed implements Tree {
     return this.count(at);
   }
 
-  /** Fills in the path to a key, and returns its level; or -1, with the path to where it belongs. */
   #descend(at: number, key: unknown): number {
-    const { nodes } = this;
-    let node = this.root(at);
-    if (node === 0) return -1;
-    nodes.aim(key);
-    for (let level = nodes.level(node);; level--) {
-      const rank = nodes.rank(node, key);
-      this.#path[level] = node;
-      this.#ranks[level] = rank < 0 ? ~rank : rank;
-      if (rank >= 0) return level;
-      if (level === 0) return -1;
-      node = nodes.child(node, ~rank, level);
-    }
+    const root = this.root(at);
+    return root === 0 ? -1 : this.descent.run(root, key);
   }
 
   /** Takes one step towards room in the leaf of the path. False if it has room already. */
   #makeRoom(at: number): boolean {
-    const { nodes } = this, root = this.root(at), path = this.#path;
+    const { nodes } = this, root = this.root(at), { path, ranks } = this.descent;
     if (root === 0 || (root === path[0] && this.#isCramped(root))) this.#widenRoot(at, root);
     else if (nodes.count(path[0]) < nodes.full) return false;
     else {
       let level = 0;
       while (path[level] !== root && nodes.count(path[level + 1]) === nodes.full) level++;
       if (path[level] === root) this.#splitRoot(at, root);
-      else split(nodes, path[level + 1], this.#ranks[level + 1], nodes.create(level));
+      else split(nodes, path[level + 1], ranks[level + 1], nodes.create(level));
     }
     this.heap.epoch++;
     return true;

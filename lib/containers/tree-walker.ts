@@ -4,12 +4,14 @@
 import type { Heap } from "../heap/heap.ts";
 import type { Kind } from "../reflect/kind.ts";
 import type { Walker } from "./container.ts";
+import type { Descent } from "./descent.ts";
 import type { Nodes } from "./nodes.ts";
 
 export interface Tree {
   readonly heap: Heap;
   readonly key: Kind;
   readonly nodes: Nodes;
+  readonly descent: Descent;
   root(at: number): number;
   lookUp(at: number, key: unknown): number;
   remove(at: number, key: unknown): boolean;
@@ -76,11 +78,11 @@ export class TreeWalker implements Walker {
 
   /** Each level down has a nearer candidate than the one above, if it has one. */
   #seek(at: number): boolean {
-    const { nodes } = this.#tree;
+    const { nodes, descent } = this.#tree, root = this.#tree.root(at);
+    const keyLevel = root === 0 || this.key === undefined ? -1 : descent.run(root, this.key);
     let found = false;
-    if (this.key !== undefined) nodes.aim(this.key);
-    for (let node = this.#tree.root(at); node !== 0;) {
-      const gap = this.#gapIn(node), rank = this.#direction > 0 ? gap : gap - 1;
+    for (let node = root; node !== 0;) {
+      const gap = this.#gapIn(node, keyLevel), rank = this.#direction > 0 ? gap : gap - 1;
       if (rank >= 0 && rank < nodes.count(node)) {
         [this.#node, this.#rank, found] = [node, rank, true];
       }
@@ -90,10 +92,11 @@ export class TreeWalker implements Walker {
   }
 
   /** The number of a node's elements that lie below the place where the iteration stands. */
-  #gapIn(node: number): number {
-    const forward = this.#direction > 0;
-    if (this.key === undefined) return forward ? 0 : this.#tree.nodes.count(node);
-    const rank = this.#tree.nodes.rank(node, this.key);
-    return rank < 0 ? ~rank : rank + Number(forward && this.#started);
+  #gapIn(node: number, keyLevel: number): number {
+    const { nodes, descent } = this.#tree, forward = this.#direction > 0, level = nodes.level(node);
+    if (this.key === undefined) return forward ? 0 : nodes.count(node);
+    const isPast = forward && this.#started;
+    if (level < keyLevel) return isPast ? 0 : nodes.count(node);
+    return descent.ranks[level] + Number(isPast && level === keyLevel);
   }
 }

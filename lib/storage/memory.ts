@@ -138,8 +138,9 @@ export class Memory {
   prefetch(at: number, size: number): void {
     if (at >= WINDOW_STRIDE || (this.flags[at >>> 12] & READABLE) === 0) return;
     const { view } = this;
-    let bits = 0;
-    for (let i = at | 0, end = i + size | 0; i < end; i += CACHE_LINE) bits ^= view.getUint8(i);
+    const last = at + size - 1 | 0;
+    let bits = view.getInt8(last);
+    for (let i = at | 0; i < last; i += CACHE_LINE) bits ^= view.getInt8(i);
     this.fetched = bits;
   }
 
