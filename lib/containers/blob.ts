@@ -100,7 +100,8 @@ export abstract class BlobKind<Staged> extends Leaf<Staged> {
 
   #install(at: number, staged: Staged, size: number, chunk: number): void {
     const header = this.memory.writing(at, HEADER_SIZE.text), start = at & IN_WINDOW;
-    header.setUint8(start + MARK, chunk === 0 ? size : OUTSIDE);
+    const mark = chunk === 0 ? size : OUTSIDE;
+    header.setUint8(start + MARK, mark);
     if (chunk === 0) return this.write(at, staged, size);
     setU48(header, start + DATA, chunk);
     header.setInt32(start + SIZE, size | 0, true);

@@ -16,8 +16,6 @@ const BUCKET_SIZE = 8;
 const GUESS = 0;
 /** The entry's number plus one, under the tag; 0 in an empty bucket. */
 const LINK = 4;
-/** How much of a key to fetch ahead. */
-const FETCHED = 48;
 
 /** The table that buckets are for. */
 export interface Indexed {
@@ -65,8 +63,8 @@ export class Buckets {
       if (((link ^ hash) & tagBits) !== 0) continue;
       const number = link & ~tagBits, guess = view.getInt32(offset + GUESS, true);
       if (number < 1 || number > capacity) break;
-      if (guess > 0) memory.prefetch(guess, FETCHED);
       const slot = data + (number - 1) * this.#stride;
+      if (guess > 0) memory.prefetchBoth(slot, guess);
       if (this.#key.equals(slot, key)) return slot;
     }
     throw this.#table.broken(at);

@@ -4,7 +4,7 @@
 import type { Handle, Part, Realm, Visitor } from "../reflect/kind.ts";
 import { misfit } from "../reflect/misfit.ts";
 import type { Spec } from "../schema/spec.ts";
-import { IN_WINDOW, setU48 } from "../storage/memory.ts";
+import { CACHE_LINE, IN_WINDOW, setU48 } from "../storage/memory.ts";
 import { bucketBytes, Buckets, type Indexed } from "./buckets.ts";
 import { alignUp, COUNT, DATA, slotsPerChunk, type Walker } from "./container.ts";
 import * as layout from "./hash-head.ts";
@@ -19,6 +19,8 @@ const HASH = 0;
 const SERIAL = 4;
 const LIVE = 10;
 const TRAILER_SIZE = 12;
+
+const LARGE = 2 ** 16;
 
 /** The buckets for more would not fit in a chunk. */
 const MOST_ENTRIES = 2 ** 26;
@@ -223,7 +225,9 @@ export class HashKind extends Keyed implements Entries, Indexed {
   }
 
   #allocateBoth(capacity: number): [entries: number, buckets: number] {
-    const entries = this.allocate(capacity * this.#stride);
+    // In a large table, it is worth a gap that no entry of 32 bytes spans two cache lines.
+    const size = capacity * this.#stride, align = size < LARGE ? 8 : CACHE_LINE;
+    const entries = this.heap.allocator.allocate(size, Math.max(align, this.align));
     try {
       return [entries, this.heap.allocator.allocate(bucketBytes(capacity))];
     } catch (error) {

@@ -74,7 +74,8 @@ export function putChunk(
   slack: number,
   tag: number,
 ): void {
-  view.setInt32(offset + UNITS, size < 2 ** 31 ? size >> 3 : size / UNIT | 0, true);
+  const units = size < 2 ** 31 ? size >> 3 : size / UNIT | 0;
+  view.setInt32(offset + UNITS, units, true);
   view.setInt32(offset + FLAGS, flags | slack << 8 | tag << 16, true);
 }
 

@@ -19,9 +19,11 @@ const LINK_SIZE = HEADER_SIZE.link;
 
 /** Writes two addresses side by side, in three stores. */
 function setPair(view: DataView, offset: number, first: number, second: number): void {
+  const middle = (first < 2 ** 32 ? 0 : first / 2 ** 32) | second << 16;
+  const high = second < 2 ** 32 ? second >>> 16 : second / 2 ** 16 | 0;
   view.setInt32(offset, first | 0, true);
-  view.setInt32(offset + 4, (first < 2 ** 32 ? 0 : first / 2 ** 32) | second << 16, true);
-  view.setInt32(offset + 8, second < 2 ** 32 ? second >>> 16 : second / 2 ** 16 | 0, true);
+  view.setInt32(offset + 4, middle, true);
+  view.setInt32(offset + 8, high, true);
 }
 
 export class Rings {

@@ -158,8 +158,9 @@ export class BlockTable {
   #enter(id: number, at: number, tag: number): DataView {
     const view = this.#memory.writing(this.#tail, NODE_SIZE), leaf = this.#tail & IN_WINDOW;
     const entry = leaf + ENTRIES + (id & (FANOUT - 1)) * ENTRY_SIZE;
+    const high = tag << 16 | (at < 2 ** 32 ? 0 : at / 2 ** 32);
     view.setInt32(entry, at | 0, true);
-    view.setInt32(entry + 4, tag << 16 | (at < 2 ** 32 ? 0 : at / 2 ** 32), true);
+    view.setInt32(entry + 4, high, true);
     view.setInt32(leaf + TAGS, view.getInt32(leaf + TAGS, true) | 1 << tag, true);
     return view;
   }

@@ -130,8 +130,9 @@ export class Memory {
 
   setU48(at: number, value: number): void {
     const view = this.writing(at, ADDRESS_SIZE), offset = at & IN_WINDOW;
+    const high = value < 2 ** 32 ? 0 : value / 2 ** 32 | 0;
     view.setInt32(offset, value | 0, true);
-    view.setInt16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32 | 0, true);
+    view.setInt16(offset + 4, high, true);
   }
 
   /** Has the processor fetch up to a page of bytes all at once, ahead of reads that would wait in turn. */
@@ -142,6 +143,14 @@ export class Memory {
     let bits = view.getInt8(last);
     for (let i = at | 0; i < last; i += CACHE_LINE) bits ^= view.getInt8(i);
     this.fetched = bits;
+  }
+
+  /** As `prefetch`, for the first 32 bytes at two places. */
+  prefetchBoth(one: number, other: number): void {
+    const { flags, view } = this;
+    if (one >= WINDOW_STRIDE || other >= WINDOW_STRIDE) return;
+    if ((flags[one >>> 12] & flags[other >>> 12] & READABLE) === 0) return;
+    this.fetched = view.getInt8(one | 0) ^ view.getInt8(other | 0) ^ view.getInt8(other + 31 | 0);
   }
 
   /** A range of the mapping itself, to read at once. */
@@ -196,7 +205,7 @@ export function viewSource(size: number, barrier: "reading" | "writing"): string
 
 /** Up to this size, a loop beats a call into the runtime. */
 const SMALL = 128;
-const CACHE_LINE = 64;
+export const CACHE_LINE = 64;
 
 /** Reads 48 bits. The branch keeps values under 2 GiB in integer registers. */
 export function getU48(view: DataView, offset: number): number {
@@ -210,6 +219,8 @@ function widen(low: number, high: number): number {
 }
 
 export function setU48(view: DataView, offset: number, value: number): void {
+  // With a branch among its arguments, V8 makes a store a call.
+  const high = value < 2 ** 32 ? 0 : value / 2 ** 32 | 0;
   view.setInt32(offset, value | 0, true);
-  view.setInt16(offset + 4, value < 2 ** 32 ? 0 : value / 2 ** 32 | 0, true);
+  view.setInt16(offset + 4, high, true);
 }
