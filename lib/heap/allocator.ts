@@ -37,6 +37,7 @@ import { FIRST_CHUNK, ROOT, saveCounter } from "./root.ts";
 
 const UNIT_ALIGNED = alignmentFlags(UNIT);
 const GROWTH_STEP = 64 * 1024;
+const UNKNOWN = 2 * PAGE_SIZE;
 
 const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
 
@@ -48,6 +49,8 @@ export class Allocator {
   /** From here on, the heap is known to hold zeros. */
   #untouched = 0;
   #end = 0;
+  /** No free chunk is known to fit this size, or any above it. */
+  #noFitFrom = UNKNOWN;
   readonly #pager: Pager;
   readonly #memory: Memory;
   readonly #remnant: Remnant;
@@ -63,6 +66,7 @@ export class Allocator {
     this.freeBytes = this.#memory.u48(ROOT.freeBytes);
     this.#untouched = this.#end = this.#pager.end;
     this.#remnant.forget();
+    this.#noFitFrom = UNKNOWN;
   }
 
   save(): void {
@@ -73,8 +77,9 @@ export class Allocator {
   /** Returns `prefix + size` zeroed bytes, of which those after the prefix are aligned. */
   allocate(size: number, align = UNIT, prefix = 0, tag = 0): number {
     const payload = prefix + size, need = chunkSizeFor(payload), chunk = this.top;
-    const isFresh = size <= PAGE_SIZE && align === UNIT && this.freeBytes < need &&
-      chunk === this.#untouched && chunk + need <= this.#end;
+    const isFresh = size <= PAGE_SIZE && align === UNIT &&
+      (this.freeBytes < need || need >= this.#noFitFrom) && chunk === this.#untouched &&
+      chunk + need <= this.#end;
     if (!isFresh) return this.#allocateUsed(size, align, prefix, tag);
     writeChunk(this.#memory, chunk, need, UNIT_ALIGNED, need - CHUNK_HEADER - payload, tag);
     this.top = this.#untouched = chunk + need;
@@ -95,6 +100,7 @@ export class Allocator {
     if (size > MAX_BLOCK_SIZE) throw tooLarge(size);
     const payload = prefix + size, need = chunkSizeFor(payload), lead = CHUNK_HEADER + prefix;
     const found = this.freeBytes < need ? 0 : this.#findFree(need, align, lead);
+    if (found === 0 && align === UNIT && need < this.#noFitFrom) this.#noFitFrom = need;
     const start = found === 0 ? this.top : found;
     const gap = align > UNIT ? alignmentGap(start + lead, align) : 0, chunk = start + gap;
     let flags = alignmentFlags(align), taken = need;
@@ -233,6 +239,7 @@ export class Allocator {
     this.#setAfterFree(chunk + size, AFTER_FREE);
     addFree(this.#memory, chunk, size);
     this.freeBytes += size;
+    this.#noFitFrom = UNKNOWN;
     this.#remnant.forget();
   }
 
