@@ -17,6 +17,10 @@ const GUESS = 0;
 /** The entry's number plus one, under the tag; 0 in an empty bucket. */
 const LINK = 4;
 
+/** New buckets are filled for this many entries at a time, whose cache misses then overlap. */
+const BATCH = 64;
+const hashes = new Int32Array(BATCH), guesses = new Int32Array(BATCH);
+
 /** The table that buckets are for. */
 export interface Indexed {
   slot(at: number, entry: number): number;
@@ -88,17 +92,22 @@ export class Buckets {
 
   /** Fills new buckets for the first `count` entries. */
   fillAll(at: number, count: number): void {
-    const table = this.#table, mask = this.#mask(at), size = (mask + 1) * BUCKET_SIZE;
-    const buckets = this.#bucket(at, 0), data = table.slot(at, 0);
+    const mask = this.#mask(at), size = (mask + 1) * BUCKET_SIZE;
+    const buckets = this.#bucket(at, 0), data = this.#table.slot(at, 0);
     this.#memory.setU32(at + TAG_BITS, ~mask);
     const { buffer } = this.#memory.writingBytes(buckets, size);
     const words = new Int32Array(buffer, buckets & IN_WINDOW, size / 4);
-    for (let entry = 0; entry < count; entry++) {
-      const slot = data + entry * this.#stride, hash = table.hashAt(slot);
-      let index = hash & mask;
-      while (words[2 * index + 1] !== 0) index = index + 1 & mask;
-      words[2 * index] = this.#guess(slot);
-      words[2 * index + 1] = hash & ~mask | entry + 1;
+    for (let first = 0; first < count; first += BATCH) {
+      const some = Math.min(BATCH, count - first);
+      this.#readBatch(data + first * this.#stride, some);
+      this.#memory.fetched = placeBatch(words, mask, first, some);
+    }
+  }
+
+  #readBatch(slot: number, count: number): void {
+    for (let i = 0; i < count; i++, slot += this.#stride) {
+      hashes[i] = this.#table.hashAt(slot);
+      guesses[i] = this.#guess(slot);
     }
   }
 
@@ -174,4 +183,17 @@ export class Buckets {
     view.setInt32(offset + GUESS, guess, true);
     view.setInt32(offset + LINK, link, true);
   }
+}
+
+/** Fills buckets for the batch that starts at entry `first`. Returns what it fetched ahead. */
+function placeBatch(words: Int32Array, mask: number, first: number, count: number): number {
+  let fetched = 0;
+  for (let i = 0; i < count; i++) fetched ^= words[2 * (hashes[i] & mask)];
+  for (let i = 0; i < count; i++) {
+    let index = hashes[i] & mask;
+    while (words[2 * index + 1] !== 0) index = index + 1 & mask;
+    words[2 * index] = guesses[i];
+    words[2 * index + 1] = hashes[i] & ~mask | first + i + 1;
+  }
+  return fetched;
 }

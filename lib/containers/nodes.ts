@@ -31,6 +31,8 @@ export class Nodes {
   readonly #stride: number;
   /** After the hints is the number of every slot: those in use by rank, and then the others. */
   readonly #order: number;
+  /** Whether an element moves by a plain copy of whole words, in nodes of at most a page. */
+  readonly #movesAsWords: boolean;
 
   constructor(element: Kind, key: Kind, align: number) {
     this.element = element;
@@ -45,6 +47,7 @@ export class Nodes {
     this.#order = HINTS + this.full * HINT_SIZE;
     this.headSize = alignUp(this.#order + this.full, this.#align);
     this.children = this.headSize + this.full * this.#stride;
+    this.#movesAsWords = !element.linked && this.#stride % 4 === 0 && this.children <= PAGE_SIZE;
   }
 
   /** The bytes of a node. Only a leaf that is the root has room for fewer than `full`. */
@@ -137,18 +140,38 @@ export class Nodes {
     this.open(to, toRank, this.#key.take(slot));
   }
 
-  /** Moves a node's elements from a rank on to a new node. */
+  /** Moves to a new node all of a node's elements, from rank 0, or the upper half of a full one. */
   transferRest(to: number, from: number, rank: number): void {
     const memory = this.#memory, count = this.count(from) - rank;
-    for (let i = 0; i < count; i++) {
-      const slot = this.slot(from, rank + i);
-      this.element.move(this.slot(to, i), slot);
-      memory.zero(slot, this.element.size);
+    if (this.#movesAsWords && rank > this.half) this.#moveHalf(to, from);
+    else {
+      for (let i = 0; i < count; i++) {
+        const slot = this.slot(from, rank + i);
+        this.element.move(this.slot(to, i), slot);
+        memory.zero(slot, this.element.size);
+      }
     }
     memory.copy(to + PREFIX_SIZE, from + PREFIX_SIZE, HINTS - PREFIX_SIZE);
     memory.copy(to + HINTS, from + HINTS + rank * HINT_SIZE, count * HINT_SIZE);
     memory.setU8(to + COUNT, count);
     memory.setU8(from + COUNT, rank);
+  }
+
+  /** Moves the upper half of a full node's slots, past the barrier only once. */
+  #moveHalf(to: number, from: number): void {
+    const memory = this.#memory, stride = this.#stride, size = this.children;
+    const target = memory.writing(to, size), source = memory.writing(from, size);
+    const order = (from & IN_WINDOW) + this.#order, slots = (from & IN_WINDOW) + this.headSize;
+    memory.prefetch(from, size);
+    let place = (to & IN_WINDOW) + this.headSize;
+    for (let rank = this.half + 1; rank < this.full; rank++) {
+      const number = source.getUint8(order + rank);
+      if (number >= this.full) this.malformed(from);
+      for (let at = slots + number * stride, end = at + stride; at < end; at += 4, place += 4) {
+        target.setInt32(place, source.getInt32(at, true), true);
+        source.setInt32(at, 0, true);
+      }
+    }
   }
 
   /** Lengthens a node's prefix if it can. That reads every key, so a leaf must first need it. */
