@@ -72,6 +72,11 @@ export interface Mapping {
   makeHuge(at: number, fill: (bytes: Uint8Array) => void): boolean;
   /** A hint that the zeros from `at` on will be filled in order. */
   willFill(at: number): void;
+  /**
+   * Drops every private page, and shows the file up to `shown`. Buffers stay good. If it throws,
+   * the mapping can only be unmapped. Absent where a system cannot do it in place.
+   */
+  reset?(shown: number): void;
   unmap(): void;
   /** Instead of `unmap`, when a buffer could not be detached: leaves harmless memory for good. */
   abandon(): void;

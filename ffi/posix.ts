@@ -52,10 +52,12 @@ function fullSync(fd: number): void {
 /** The file, followed by anonymous memory for the heap to grow into. */
 class PosixMapping implements Mapping {
   readonly size: number;
-  readonly zeroFrom: number;
+  zeroFrom: number;
   readonly #address: bigint;
+  readonly #fd: number;
 
   constructor(fd: number, shown: number, reserve: number) {
+    this.#fd = fd;
     this.zeroFrom = pageUp(shown);
     // Linux aligns a mapping for huge pages if its size is a multiple of theirs.
     this.size = reserve === shown ? this.zeroFrom : Math.ceil(reserve / HUGE_SIZE) * HUGE_SIZE;
@@ -93,6 +95,12 @@ class PosixMapping implements Mapping {
   willFill(at: number): void {
     const start = Math.max(pageUp(at), this.zeroFrom);
     if (start < this.size) advise(this.#address + BigInt(start), this.size - start, MADV_HUGEPAGE);
+  }
+
+  reset(shown: number): void {
+    const zeroFrom = this.zeroFrom = pageUp(shown), rest = this.size - zeroFrom;
+    mmap(this.#address, zeroFrom, PRIVATE | MAP_FIXED, this.#fd);
+    if (rest > 0) mmap(this.#address + BigInt(zeroFrom), rest, ZEROS | MAP_FIXED);
   }
 
   unmap(): void {

@@ -283,7 +283,14 @@ export class Pager {
     if (!this.#pages.bloated || this.#pages.region.loans.size > 0) return;
     const writer = this.#writer;
     if (writer && this.#snapshot.log?.used) quietly(() => void this.#checkpoint(writer, false));
-    quietly(() => this.#pages.renew(this.#snapshot.volume.size));
+    quietly(() => {
+      try {
+        if (this.#pages.renewInPlace()) return;
+      } catch {
+        return this.#remap();
+      }
+      this.#pages.renew(this.#snapshot.volume.size);
+    });
   }
 
   #fail(reason: string): void {

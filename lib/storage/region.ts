@@ -46,6 +46,15 @@ export class Region {
     this.#closeWindows();
   }
 
+  /** Drops every private page, or returns false. If it throws, the region can only be closed. */
+  reset(shown: number): boolean {
+    const { mapping } = this;
+    if (mapping.reset === undefined) return false;
+    attempt("map", this.#path, () => mapping.reset!(shown));
+    this.#blankFrom = mapping.zeroFrom;
+    return true;
+  }
+
   /** The window in which an address lies. */
   window(at: number): Window {
     const index = Math.floor(at / WINDOW_STRIDE);

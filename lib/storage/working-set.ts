@@ -120,6 +120,15 @@ export class WorkingSet implements Pages, Changes {
     this.#reset();
   }
 
+  /** As `renew`, but in the same mapping; or false. If it throws, `renew` or `close` must follow. */
+  renewInPlace(): boolean {
+    const { region } = this;
+    if (!region.reset(Math.max(this.#snapshot.present, 1))) return false;
+    this.#replace(region);
+    this.#reset();
+    return true;
+  }
+
   /** Unmaps the heap. From now on every access throws what `reason` makes. */
   close(reason: () => SoilError): void {
     if (this.#closed) return;
