@@ -40,6 +40,12 @@ for (const name of stored) {
     assertWhole(open({ readOnly: true, specs: [Everything] }));
     assertFails("spec", () => open({ specs: [Earlier] }), /newer version/);
     const volume = open({ specs: [Everything] });
+    const { map } = volume.toc.get("everything");
+    for (const [key, value] of [...VALUES.map].reverse()) {
+      assert.equal(map.get(key), value);
+      assert.ok(map.delete(key) && !map.has(key));
+    }
+    for (const [key, value] of VALUES.map) map.set(key, value);
     volume.compact();
     assertWhole(volume);
     free(volume.toc.get("everything"));
