@@ -2,6 +2,7 @@
 // A bucket has some bits of its entry's hash, so that a probe seldom reads another entry. It also
 // says where a long key's bytes lie, so that they and the entry are fetched at the same time.
 
+import * as chunk from "../heap/chunk.ts";
 import type { Kind } from "../reflect/kind.ts";
 import { getU48, type Memory } from "../storage/memory.ts";
 import * as windows from "../storage/windows.ts";
@@ -10,9 +11,10 @@ import { DATA } from "./container.ts";
 import * as layout from "./hash-head.ts";
 
 const { BUCKETS, CAPACITY, HEAD_SIZE, TAG_BITS } = layout, { IN_WINDOW } = windows;
+const { UNIT } = chunk;
 
 const BUCKET_SIZE = 8;
-/** The low bits of the address of the key's chunk. Only speed depends on it. */
+/** The low bits of the address of the key's chunk, in units. Only speed depends on it. */
 const GUESS = 0;
 /** The entry's number plus one, under the tag; 0 in an empty bucket. */
 const LINK = 4;
@@ -68,7 +70,7 @@ export class Buckets {
       const number = link & ~tagBits, guess = view.getInt32(offset + GUESS, true);
       if (number < 1 || number > capacity) break;
       const slot = data + (number - 1) * this.#stride;
-      if (guess > 0) memory.prefetchBoth(slot, guess);
+      if (guess > 0) memory.prefetchBoth(slot, guess * UNIT);
       if (this.#key.equals(slot, key)) return slot;
     }
     throw this.#table.broken(at);
@@ -175,7 +177,7 @@ export class Buckets {
   }
 
   #guess(slot: number): number {
-    return this.#blob === undefined ? 0 : this.#blob.chunkAt(slot) | 0;
+    return this.#blob === undefined ? 0 : this.#blob.chunkAt(slot) / UNIT | 0;
   }
 
   #write(bucket: number, guess: number, link: number): void {

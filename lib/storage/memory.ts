@@ -2,25 +2,13 @@
 // checksum verified on first use, and every store passes the write barrier, which marks its page.
 
 import type { Buffer } from "node:buffer";
+import { FarWindows, type Pages, type Window } from "./far-windows.ts";
 import * as windows from "./windows.ts";
 
 export * from "./windows.ts";
+export type { Pages, Window };
 
 const { ADDRESS_SIZE, IN_WINDOW, PAGE_SIZE, READABLE, WINDOW_STRIDE, WRITABLE } = windows;
-
-/** One window of the mapping, in two guises. */
-export interface Window {
-  readonly view: DataView;
-  readonly bytes: Buffer;
-}
-
-/** The slow side of the barriers. Both methods throw for a range outside the heap. */
-export interface Pages {
-  /** Verifies the pages of a range, and returns the window in which it starts. */
-  admitRead(at: number, size: number): Window;
-  /** As `admitRead`, and marks the pages as changed. */
-  admitWrite(at: number, size: number): Window;
-}
 
 /** The heap's bytes, by address. A view that it hands out is good until the heap next grows. */
 export class Memory {
@@ -31,23 +19,24 @@ export class Memory {
   /** What a prefetch has read. Storing it keeps a runtime from leaving the loads out. */
   fetched = 0;
   #bytes: Buffer;
-  readonly #pages: Pages;
+  readonly #far: FarWindows;
   // V8 does not inline through `call` on a field. These are busy only while pages are first met,
   // and would otherwise use up what it is willing to inline into the user's loop.
-  readonly #admitRead: Pages["admitRead"];
-  readonly #admitWrite: Pages["admitWrite"];
+  readonly #admitRead: FarWindows["read"];
+  readonly #admitWrite: FarWindows["write"];
 
   constructor(pages: Pages, flags: Uint8Array, first: Window) {
     this.flags = flags;
-    this.#pages = pages;
-    this.#admitRead = pages.admitRead;
-    this.#admitWrite = pages.admitWrite;
+    this.#far = new FarWindows(pages);
+    this.#admitRead = this.#far.read;
+    this.#admitWrite = this.#far.write;
     this.view = first.view;
     this.#bytes = first.bytes;
   }
 
-  /** Follows the first window to a new mapping. */
+  /** Follows the windows to a new mapping. */
   rebase(first: Window): void {
+    this.#far.forget();
     this.view = first.view;
     this.#bytes = first.bytes;
   }
@@ -56,7 +45,7 @@ export class Memory {
   reading(at: number, size: number): DataView {
     return at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
       ? this.view
-      : this.#admitRead.call(this.#pages, at, size).view;
+      : this.#admitRead.call(this.#far, at, size).view;
   }
 
   /** The view through which to read and write up to a page of bytes, at `at & IN_WINDOW`. */
@@ -64,14 +53,14 @@ export class Memory {
     return at < WINDOW_STRIDE &&
         (this.flags[at >>> 12] & this.flags[(at + size - 1) >>> 12] & WRITABLE) !== 0
       ? this.view
-      : this.#admitWrite.call(this.#pages, at, size).view;
+      : this.#admitWrite.call(this.#far, at, size).view;
   }
 
   /** The buffer in which to read a range of any size, at `at & IN_WINDOW`. */
   readingBytes(at: number, size: number): Buffer {
     return size <= PAGE_SIZE && at < WINDOW_STRIDE && (this.flags[at >>> 12] & READABLE) !== 0
       ? this.#bytes
-      : this.#admitRead.call(this.#pages, at, size).bytes;
+      : this.#admitRead.call(this.#far, at, size).bytes;
   }
 
   /** The buffer in which to read and write a range of any size, at `at & IN_WINDOW`. */
@@ -79,7 +68,7 @@ export class Memory {
     return size <= PAGE_SIZE && at < WINDOW_STRIDE &&
         (this.flags[at >>> 12] & this.flags[(at + size - 1) >>> 12] & WRITABLE) !== 0
       ? this.#bytes
-      : this.#admitWrite.call(this.#pages, at, size).bytes;
+      : this.#admitWrite.call(this.#far, at, size).bytes;
   }
 
   // Each of these spells the barrier out: a runtime inlines only so many calls into one caller.
@@ -137,20 +126,25 @@ export class Memory {
 
   /** Has the processor fetch up to a page of bytes all at once, ahead of reads that would wait in turn. */
   prefetch(at: number, size: number): void {
-    if (at >= WINDOW_STRIDE || (this.flags[at >>> 12] & READABLE) === 0) return;
-    const { view } = this;
-    const last = at + size - 1 | 0;
+    const view = this.#ready(at), start = at & IN_WINDOW, last = start + size - 1 | 0;
+    if (view === undefined) return;
     let bits = view.getInt8(last);
-    for (let i = at | 0; i < last; i += CACHE_LINE) bits ^= view.getInt8(i);
+    for (let i = start; i < last; i += CACHE_LINE) bits ^= view.getInt8(i);
     this.fetched = bits;
   }
 
-  /** As `prefetch`, for the first 32 bytes at two places. */
+  /** As `prefetch`, for a byte at one place and 32 at another, which may be any number. */
   prefetchBoth(one: number, other: number): void {
-    const { flags, view } = this;
-    if (one >= WINDOW_STRIDE || other >= WINDOW_STRIDE) return;
-    if ((flags[one >>> 12] & flags[other >>> 12] & READABLE) === 0) return;
-    this.fetched = view.getInt8(one | 0) ^ view.getInt8(other | 0) ^ view.getInt8(other + 31 | 0);
+    const first = this.#ready(one), second = this.#ready(other), start = other & IN_WINDOW;
+    if (first === undefined || second === undefined) return;
+    const bits = first.getInt8(one & IN_WINDOW);
+    this.fetched = bits ^ second.getInt8(start) ^ second.getInt8(start + 31 | 0);
+  }
+
+  /** The view for an address whose page has been admitted already. */
+  #ready(at: number): DataView | undefined {
+    if (at >= WINDOW_STRIDE) return this.#far.readable(at)?.view;
+    return (this.flags[at >>> 12] & READABLE) !== 0 ? this.view : undefined;
   }
 
   /** A range of the mapping itself, to read at once. */

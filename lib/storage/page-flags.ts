@@ -1,6 +1,6 @@
 // A byte of flags for each page of the heap, in chunks that are made when first needed.
 
-import { PAGE_SIZE, READABLE, WINDOW_STRIDE } from "./memory.ts";
+import { PAGE_SIZE, READABLE, WINDOW_STRIDE } from "./windows.ts";
 
 /** The mapping holds the page's true bytes: they matched its checksum, or it is new. */
 export const VERIFIED = 4;
@@ -16,7 +16,7 @@ const CHUNK_BITS = Math.log2(CHUNK);
 let spare: Uint8Array | undefined;
 
 export class PageFlags {
-  /** The chunk that `Memory` tests. Its extra byte is the page after it, and stays zero. */
+  /** The chunk that `Memory` tests in line. */
   readonly first: Uint8Array = spare ?? new Uint8Array(CHUNK + 1);
   #chunks: (Uint8Array | undefined)[] = [this.first];
 
@@ -29,7 +29,12 @@ export class PageFlags {
   }
 
   set(page: number, flags: number): void {
-    (this.#chunks[page >>> CHUNK_BITS] ??= new Uint8Array(CHUNK))[page & CHUNK - 1] = flags;
+    this.chunk(page >>> CHUNK_BITS)[page & CHUNK - 1] = flags;
+  }
+
+  /** The flags of a window's first GiB, good until `clear`. The extra byte stays zero. */
+  chunk(index: number): Uint8Array {
+    return this.#chunks[index] ??= new Uint8Array(CHUNK + 1);
   }
 
   /** The first page from `page` on that lacks a flag, or else the one after `last`. */

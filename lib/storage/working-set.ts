@@ -57,17 +57,30 @@ export class WorkingSet implements Pages, Changes {
     return this.#written;
   }
 
-  // Past the first GiB, every access comes through these two, so they stay small.
-
   admitRead(at: number, size: number): Window {
-    if (!(size <= PAGE_SIZE && this.#allows(at, READABLE))) this.#checkRead(at, size);
+    this.#assertInside(at, size);
+    const flags = this.#flags, first = pageAt(at), last = pageAt(at + size - 1);
+    const known = flags.get(first);
+    for (let page = flags.firstWithout(VERIFIED, first, last); page <= last; page++) {
+      this.#require(page, false);
+    }
+    // A page that is read twice is worth the fast path, for which the next must be verified too.
+    if ((known & (VERIFIED | READABLE)) === VERIFIED) this.#speedUp(first);
     return this.region.window(at);
   }
 
   admitWrite(at: number, size: number): Window {
-    const small = size <= PAGE_SIZE && this.#allows(at, WRITABLE);
-    if (!(small && this.#allows(at + size - 1, WRITABLE))) this.#checkWrite(at, size);
+    this.#assertInside(at, size);
+    this.#assertWritable();
+    const last = pageAt(at + size - 1),
+      first = this.#flags.firstWithout(WRITABLE, pageAt(at), last);
+    for (let page = first; page <= last; page++) this.#require(page, true);
+    for (let page = first; page <= last; page++) this.#mark(page);
     return this.region.window(at);
+  }
+
+  flagsOf(window: number): Uint8Array {
+    return this.#flags.chunk(window);
   }
 
   changedPages(): Uint32Array {
@@ -148,30 +161,6 @@ export class WorkingSet implements Pages, Changes {
     this.#written = [];
     this.end = this.newFrom = this.#snapshot.state.end;
     this.damage = undefined;
-  }
-
-  #allows(at: number, flag: number): boolean {
-    return at < this.end && (this.#flags.get(pageAt(at)) & flag) !== 0;
-  }
-
-  #checkRead(at: number, size: number): void {
-    this.#assertInside(at, size);
-    const flags = this.#flags, first = pageAt(at), last = pageAt(at + size - 1);
-    const known = flags.get(first);
-    for (let page = flags.firstWithout(VERIFIED, first, last); page <= last; page++) {
-      this.#require(page, false);
-    }
-    // A page that is read twice is worth the fast path, for which the next must be verified too.
-    if ((known & (VERIFIED | READABLE)) === VERIFIED) this.#speedUp(first);
-  }
-
-  #checkWrite(at: number, size: number): void {
-    this.#assertInside(at, size);
-    this.#assertWritable();
-    const last = pageAt(at + size - 1),
-      first = this.#flags.firstWithout(WRITABLE, pageAt(at), last);
-    for (let page = first; page <= last; page++) this.#require(page, true);
-    for (let page = first; page <= last; page++) this.#mark(page);
   }
 
   #assertInside(at: number, size: number): void {
