@@ -98,7 +98,8 @@ export class Buckets {
     const buckets = this.#bucket(at, 0), data = this.#table.slot(at, 0);
     this.#memory.setU32(at + TAG_BITS, ~mask);
     const { buffer } = this.#memory.writingBytes(buckets, size);
-    const words = new Int32Array(buffer, buckets & IN_WINDOW, size / 4);
+    // In a damaged heap the entries may overlap the buckets, and a probe must find an empty one.
+    const words = new Int32Array(buffer, buckets & IN_WINDOW, size / 4).fill(0);
     for (let first = 0; first < count; first += BATCH) {
       const some = Math.min(BATCH, count - first);
       this.#readBatch(data + first * this.#stride, some);

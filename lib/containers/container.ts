@@ -2,6 +2,7 @@
 
 import { SoilError } from "../base/errors.ts";
 import { quoteName } from "../base/quote.ts";
+import { isAligned } from "../heap/chunk.ts";
 import { Collection } from "../reflect/collection.ts";
 import type { Handle, Kind, Realm } from "../reflect/kind.ts";
 import { misfit } from "../reflect/misfit.ts";
@@ -102,7 +103,8 @@ export abstract class Container extends Collection {
 
   /** Throws unless `chunk` has room for `size` bytes. No chunk has room for none. */
   protected expectChunk(at: number, chunk: number, size: number): void {
-    if (chunk === 0 ? size > 0 : this.heap.allocator.sizeOf(chunk) < size) throw this.broken(at);
+    const room = chunk === 0 ? 0 : this.heap.allocator.sizeOf(chunk);
+    if (room < size || !isAligned(chunk)) throw this.broken(at);
   }
 
   broken(at: number): SoilError {

@@ -15,6 +15,7 @@ import {
   chunkSizeFor,
   FOOTER,
   FREE,
+  isAligned,
   MIN_CHUNK,
   payloadSize,
   setChunkFlags,
@@ -102,6 +103,7 @@ export class Allocator {
     const found = this.freeBytes < need ? 0 : this.#findFree(need, align, lead);
     if (found === 0 && align === UNIT && need < this.#noFitFrom) this.#noFitFrom = need;
     const start = found === 0 ? this.top : found;
+    if (!isAligned(start)) throw this.#broken(start);
     const gap = align > UNIT ? alignmentGap(start + lead, align) : 0, chunk = start + gap;
     let flags = alignmentFlags(align), taken = need;
     if (found !== 0) flags |= chunkFlags(this.#memory, found) & AFTER_FREE;
@@ -261,7 +263,7 @@ export class Allocator {
 
   #checkedSize(chunk: number): number {
     const size = chunkSize(this.#memory, chunk);
-    if (size < MIN_CHUNK || chunk < FIRST_CHUNK || chunk + size > this.top) {
+    if (size < MIN_CHUNK || chunk < FIRST_CHUNK || chunk + size > this.top || !isAligned(chunk)) {
       throw this.#broken(chunk);
     }
     return size;

@@ -23,6 +23,11 @@ export const AFTER_FREE = 2;
 /** The rest of the flags hold the logarithm of the alignment, which compaction keeps. */
 const ALIGN_SHIFT = 2;
 
+/** Whether a chunk or its payload could start here. Typed arrays over the heap rely on it. */
+export function isAligned(at: number): boolean {
+  return (at & UNIT - 1) === 0;
+}
+
 export function chunkSize(memory: Memory, chunk: number): number {
   return memory.u32(chunk + UNITS) * UNIT;
 }

@@ -30,6 +30,7 @@ const partSpec = (number) =>
     names: t.list(t.string()),
     queue: t.deque(t.string()),
     set: t.set(t.i32()),
+    weights: t.vector(t.f64()),
     index: t.sortedMap(t.string(), t.vector(t.u8())),
   });
 
@@ -66,6 +67,7 @@ function addParts(path: string, random: Random): void {
       names: words(),
       queue: words(),
       set: random.bytes(random.below(30)),
+      weights: [...random.bytes(random.below(30))],
       index: words().map((word) => [word, [1, 2, 3]]),
     });
     if (number > 0) soil.link(part.input, random.pick(parts).output);
@@ -141,6 +143,8 @@ function changeEach(part): void {
     () => part.queue.push(...part.queue),
     () => [1, 2, 3, 4, 5, 6, 7, 8, 9].forEach((n) => part.set.delete(n) || part.set.add(n)),
     () => part.index.delete(part.index.set("w5", [1]).keys().next().value),
+    () => part.weights.sort().reverse(),
+    () => soil.borrow(part.weights, (weights) => weights.fill(1)),
     () => part.peers.push(part),
     () => soil.link(part.input, part.output),
     () => part.owned = null,
