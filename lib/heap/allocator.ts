@@ -141,7 +141,7 @@ export class Allocator {
     if (size > MAX_BLOCK_SIZE) throw tooLarge(size);
     const memory = this.#memory, chunk = payload - CHUNK_HEADER, wanted = prefix + size;
     const had = this.#checkedSize(chunk), need = chunkSizeFor(wanted), next = chunk + had;
-    const kept = payloadSize(memory, payload);
+    const kept = this.sizeOf(payload);
     const dirty = Math.min(wanted, this.#untouched - payload) - kept;
     let taken = need;
     if (need <= had) {
@@ -156,9 +156,11 @@ export class Allocator {
     return true;
   }
 
-  /** The size that was asked for. */
-  sizeOf(payload: number): number {
-    return payloadSize(this.#memory, payload);
+  /** The size that was asked for, after a prefix. */
+  sizeOf(payload: number, prefix = 0): number {
+    const size = payloadSize(this.#memory, payload) - prefix;
+    if (size < 0) throw this.#broken(payload - CHUNK_HEADER);
+    return size;
   }
 
   /** Visits every chunk in address order. */
@@ -276,6 +278,7 @@ export class Allocator {
   }
 
   #grow(top: number): void {
+    if (this.top > this.#end) throw this.#broken(this.top);
     try {
       this.#resize(roundUp(top, GROWTH_STEP));
     } catch (error) {

@@ -112,7 +112,7 @@ export class Heap {
   }
 
   sizeAt(at: number): number {
-    return this.allocator.sizeOf(at - BLOCK_HEADER) - BLOCK_HEADER;
+    return this.allocator.sizeOf(at - BLOCK_HEADER, BLOCK_HEADER);
   }
 
   /** The lowest id above `id` of a block with this tag, or 0. */

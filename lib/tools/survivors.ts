@@ -61,7 +61,7 @@ export class Survivors {
     return readable(() => {
       const id = heap.idAt(at), tag = heap.tagAt(at), size = heap.sizeAt(at);
       const isRaw = tag === RAW_TAG || specs === undefined && tag !== 0;
-      const fits = isRaw ? size >= 0 : size === specs?.[tag - FIRST_TAG]?.size;
+      const fits = isRaw || size === specs?.[tag - FIRST_TAG]?.size;
       if (!fits || id > heap.lastId || at + size > heap.allocator.top) return 0;
       if (size <= PAGE_SIZE) heap.memory.peek(at, size);
       return id;

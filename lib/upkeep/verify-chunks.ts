@@ -1,7 +1,15 @@
 // Checks the allocator's part of the heap: chunks tile it, and the free ones are in their lists.
 
 import { NumberSet } from "../base/number-set.ts";
-import { AFTER_FREE, CHUNK_HEADER, chunkFlags, chunkSize, FOOTER, UNIT } from "../heap/chunk.ts";
+import {
+  AFTER_FREE,
+  CHUNK_HEADER,
+  chunkFlags,
+  chunkSize,
+  FOOTER,
+  payloadSize,
+  UNIT,
+} from "../heap/chunk.ts";
 import * as lists from "../heap/free-lists.ts";
 import type { Heap } from "../heap/heap.ts";
 
@@ -32,7 +40,7 @@ export class Chunks {
     allocator.walk((chunk, size, isFree) => {
       const fits = isFree
         ? memory.u32(chunk + size - FOOTER) * UNIT === size && chunk + size < allocator.top
-        : allocator.sizeOf(chunk + CHUNK_HEADER) >= 0;
+        : payloadSize(memory, chunk + CHUNK_HEADER) >= 0;
       if (!fits || afterFree !== ((chunkFlags(memory, chunk) & AFTER_FREE) !== 0)) {
         throw heap.broken(`the chunk at ${chunk} is malformed`);
       }

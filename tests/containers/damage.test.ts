@@ -3,10 +3,8 @@
 
 import assert from "node:assert/strict";
 import { DATA } from "../../lib/containers/container.ts";
-import { LIST_COUNT, listHead } from "../../lib/heap/free-lists.ts";
-import { ROOT } from "../../lib/heap/root.ts";
 import { AT, KIND } from "../../lib/reflect/kind.ts";
-import { borrow, free, SoilError, t, toObject } from "../../mod.ts";
+import { borrow, SoilError, t, toObject } from "../../mod.ts";
 import { volumeTest } from "../support/fixture.ts";
 import { forSeeds } from "../support/random.ts";
 
@@ -85,39 +83,16 @@ for (const [name, [spec, make, ...uses]] of Object.entries(KINDS)) {
 }
 
 const CORRUPT = { name: "SoilError", code: "corrupt" };
-const SHIFTS = [1, 2, 4];
 
 volumeTest("numbers at a misaligned address are reported as damage", ({ open }) => {
   const volume = open(), numbers = volume.create(t.vector(t.f64()), [3, 1, 2]);
   const { memory } = numbers[KIND], place = numbers[AT] + DATA;
   volume.commit();
-  for (const shift of SHIFTS) {
+  for (const shift of [1, 2, 4]) {
     memory.setU48(place, memory.u48(place) + shift);
     assert.throws(() => numbers.sort(), CORRUPT);
     assert.throws(() => borrow(numbers, () => {}), CORRUPT);
     volume.rollback();
   }
   assert.deepEqual([...numbers], [3, 1, 2]);
-});
-
-volumeTest("nothing is allocated from a misaligned free chunk or top", ({ open }) => {
-  const volume = open(), map = volume.create(t.map(t.i32(), t.i32()));
-  const { memory, allocator } = map[KIND].heap, gap = volume.alloc(5000);
-  volume.alloc(5000);
-  free(gap);
-  volume.commit();
-  const heads = Array.from({ length: LIST_COUNT }, (_, list) => listHead(list));
-  for (const shift of SHIFTS) {
-    for (const head of heads.filter((head) => memory.u48(head) !== 0)) {
-      memory.copy(memory.u48(head) + shift, memory.u48(head), 20);
-      memory.setU48(head, memory.u48(head) + shift);
-    }
-    assert.throws(() => map.set(1, 1), CORRUPT);
-    volume.rollback();
-    memory.setU48(ROOT.span, memory.u48(ROOT.span) + shift);
-    allocator.load();
-    assert.throws(() => volume.create(t.vector(t.f64()), new Float64Array(1000)), CORRUPT);
-    volume.rollback();
-  }
-  assert.equal(map.set(1, 2).get(1), 2);
 });

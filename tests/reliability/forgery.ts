@@ -136,8 +136,7 @@ function eachBlock(volume, use): void {
 const shapeOf = (spec) => spec?.fields.map(({ name, type }) => `${name}: ${type}`).join();
 
 function changeEach(part): void {
-  // A forged catalog may describe another struct, on which these would be this script's mistakes.
-  if (shapeOf(soil.specOf(part)) !== shapeOf(partSpec(t.i16()))) return;
+  const shape = shapeOf(partSpec(t.i16()));
   const changes = [
     () => part.names.unshift(part.names.pop() ?? ""),
     () => part.queue.push(...part.queue),
@@ -149,7 +148,10 @@ function changeEach(part): void {
     () => soil.link(part.input, part.output),
     () => part.owned = null,
   ];
-  changes.forEach(orSoilError);
+  for (const change of changes) {
+    // A forged catalog, or a change through a forged address, may make it another struct.
+    if (shapeOf(soil.specOf(part)) === shape) orSoilError(change);
+  }
 }
 
 const USES = {
