@@ -184,7 +184,7 @@ export class Transactions {
       if (!succeeded()) return;
       runtime.assertOpen();
       runtime.dateCopies.warnOfChanges();
-      this.#keep(later ? "stage" : turns.endsNext ? "write and end the turn" : "write", options);
+      this.#keep(later ? "stage" : turns.endsEarly ? "write and end the turn" : "write", options);
     } finally {
       try {
         if (!runtime.closed) this.#dropRest(later);

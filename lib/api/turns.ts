@@ -3,6 +3,7 @@
 import { SoilError } from "../base/errors.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { Follower } from "./follower.ts";
+import { Pace } from "./pace.ts";
 
 export class Turns {
   /** How many milliseconds to wait for a turn. */
@@ -11,6 +12,7 @@ export class Turns {
   readonly #follower: Follower;
   /** How many calls of `take` have not been released. */
   #holds = 0;
+  readonly #pace = new Pace();
 
   constructor(runtime: Runtime, follower: Follower, timeout: number) {
     this.#runtime = runtime;
@@ -29,14 +31,21 @@ export class Turns {
     return this.#holds === 1;
   }
 
+  /** Whether the turn should end before the commit's sync, so that the next writer works meanwhile. */
+  get endsEarly(): boolean {
+    return this.endsNext && !this.#pace.isBurst;
+  }
+
   /** Waits for the turn, and moves to the newest commit. Calls may nest. */
   take(): void {
     const { pager } = this.#runtime.heap;
     if (!pager.shared) return;
     if (pager.readOnly) return this.#follower.catchUp();
     if (this.#holds === 0) {
-      const isOurs = pager.awaitTurn(this.timeout);
+      this.#pace.noteRequest(this.#runtime.asleep);
+      const isOurs = pager.awaitTurn(this.timeout, this.#pace.isBurst);
       this.#catchUp();
+      this.#pace.noteBegin();
       if (!isOurs) throw this.timedOut();
     }
     this.hold();
@@ -68,6 +77,7 @@ export class Turns {
 
   /** Undoes a `take`. */
   release(): void {
+    if (this.endsNext) this.#pace.noteEnd();
     this.forbidWrites();
     this.endIfUnused();
   }

@@ -294,10 +294,10 @@ export class Pager {
   }
 
   /** Waits for the turn to write. Whatever the answer, `refresh` must follow. */
-  awaitTurn(timeout: number): boolean {
+  awaitTurn(timeout: number, inBurst = false): boolean {
     this.#writer();
     this.finishJob();
-    return this.hasTurn || this.#connection.locks.awaitTurn(timeout);
+    return this.hasTurn || this.#connection.locks.awaitTurn(timeout, inBurst);
   }
 
   /** One try for a writer that has been waiting since a `Date.now()`. On success, `refresh` must follow. */

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import process from "node:process";
 import { open } from "../../mod.ts";
 import { nap } from "../support/script.ts";
-import { counterOf, increment, SHARED } from "./support.ts";
+import { Counter, counterOf, increment, SHARED } from "./support.ts";
 
 const PATIENT = { ...SHARED, timeout: 60_000 };
 
@@ -29,6 +29,13 @@ const ROLES = {
         counterOf(volume).notes.push(name);
         nap(20);
       });
+    }
+  },
+  /** As `hog`, with turns so short that they make a burst. It counts them under its name. */
+  burst(path, name) {
+    using volume = open(path, { ...PATIENT, durability: "relaxed" });
+    while (!fs.existsSync(`${path}.stop`)) {
+      for (let i = 0; i < 500; i++) volume.transaction(() => volume.toc.ensure(name, Counter).n++);
     }
   },
   "stay in a transaction"(path) {

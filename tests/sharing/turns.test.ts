@@ -215,6 +215,23 @@ volumeTest("a waiter gets its turn beside writers that never pause", async (f) =
   }
 });
 
+volumeTest("writers in bursts all go on, and let another in", async (f) => {
+  const volume = f.open({ ...SHARED, timeout: 60_000 }), names = ["a", "b", "c"];
+  const counts = () => names.map((name) => volume.toc.get(name, Counter)?.n ?? 0);
+  const writers = names.map((name) => act("burst", f.path(), name));
+  try {
+    for (let round = 1; round <= 3; round++) {
+      const before = counts();
+      await until(() => counts().every((n, i) => n > before[i] + 100), "a turn for each");
+      assert.equal(increment(volume), round);
+    }
+  } finally {
+    fs.writeFileSync(f.path("test.soil.stop"), "");
+    for (const { ended } of writers) assert.deepEqual(await ended, QUIET);
+  }
+  assert.deepEqual(counts().map((n) => n % 500), [0, 0, 0]);
+});
+
 volumeTest("a waiter whose event loop is blocked does not hold up the line", async (f) => {
   const [holder, stuck, next] = [1, 2, 3].map(() => f.open(SHARED));
   await nextTurn();

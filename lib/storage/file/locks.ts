@@ -31,6 +31,8 @@ const CHECKPOINT_PATIENCE = 60_000;
 const WORKER_PATIENCE = 1000;
 /** Another process that holds `FOLDING` this long is folding the log itself. */
 const FOLDING_PATIENCE = 250;
+/** How long a writer in a burst leaves the turn to others before it joins the line. */
+const BURST_PATIENCE = 200;
 const MIN_NAP = 0.02, MAX_NAP = 2;
 
 export class Locks {
@@ -85,13 +87,18 @@ export class Locks {
     this.#line.leave();
   }
 
-  /** Waits in line for the turn. It lets go of its pin meanwhile, so as to hold up no checkpoint. */
-  awaitTurn(timeout: number): boolean {
-    const since = Date.now();
-    if (this.tryTurn(since)) return true;
+  /**
+   * Waits in line for the turn. It lets go of its pin meanwhile, so as to hold up no checkpoint.
+   * A writer `inBurst` overtakes nobody, and stays out of the line for a while if others are writing.
+   */
+  awaitTurn(timeout: number, inBurst = false): boolean {
+    if (inBurst ? this.#line.isEmpty() && this.#lockTurn() : this.tryTurn(Date.now())) return true;
     try {
       this.unpin();
-      return poll(() => this.tryTurn(since), timeout);
+      const start = performance.now();
+      if (inBurst) this.#awaitLull(Math.min(BURST_PATIENCE, timeout / 2));
+      const since = Date.now();
+      return poll(() => this.tryTurn(since), timeout - (performance.now() - start));
     } finally {
       this.stopWaiting();
     }
@@ -161,6 +168,15 @@ export class Locks {
     const isOld = !this.#keepOldWriterOut();
     this.#letOldWriterIn();
     return isOld || this.#file.isLocked(EXCLUSIVE);
+  }
+
+  /** It looks twice, since the turn is also free for a moment between two commits of a burst. */
+  #awaitLull(timeout: number): void {
+    let looks = 0;
+    poll(() => {
+      looks = !this.#file.isLocked(TURN) && this.#line.isEmpty() ? looks + 1 : 0;
+      return looks === 2;
+    }, timeout);
   }
 
   #lockTurn(): boolean {

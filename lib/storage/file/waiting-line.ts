@@ -11,6 +11,7 @@ const TICKETS = 2 ** 47;
 const PERIOD = 100, PERIODS = 2 ** 24;
 /** Tickets that are older than this are equal. */
 const MAX_AGE = 2 ** 20;
+const PERIOD_BYTES = 2 * MAX_AGE;
 /** A younger ticket may be overtaken, which keeps the turn from standing unused while a waiter wakes. */
 const MIN_AGE = 5;
 
@@ -33,6 +34,11 @@ export class WaitingLine {
     return !this.#hasTicketBefore(limit, period) && !this.#hasTicketBefore(limit, period - 1);
   }
 
+  isEmpty(): boolean {
+    const period = Math.floor(Date.now() / PERIOD);
+    return !this.#file.isLocked(startOf(period - 1), 2 * PERIOD_BYTES);
+  }
+
   join(since: number): void {
     const period = Math.floor(Date.now() / PERIOD),
       ticket = startOf(period) + rankOf(since, period);
@@ -53,10 +59,10 @@ export class WaitingLine {
 }
 
 function startOf(period: number): number {
-  return TICKETS + (period + PERIODS) % PERIODS * 2 * MAX_AGE;
+  return TICKETS + (period + PERIODS) % PERIODS * PERIOD_BYTES;
 }
 
 /** A ticket's place among those of a period. */
 function rankOf(since: number, period: number): number {
-  return Math.min(Math.max(since - period * PERIOD + MAX_AGE, 0), 2 * MAX_AGE - 1);
+  return Math.min(Math.max(since - period * PERIOD + MAX_AGE, 0), PERIOD_BYTES - 1);
 }
