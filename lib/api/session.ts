@@ -107,7 +107,7 @@ export class Session implements OpenVolume {
     const { runtime, transactions } = this, { pager } = runtime.heap;
     if (transactions.active) return pager.writeBacklog();
     if (runtime.lent.length === 0) this.queue.drain();
-    runtime.dateCopies.warnOfChanges();
+    runtime.warnOfChangedCopies();
     if (!runtime.closed && (pager.pending || pager.hasBacklog)) transactions.commit();
   }
 

@@ -44,7 +44,7 @@ export class Transactions {
 
   /** Has the pager write all that is pending, and tells the listeners. */
   commit(options: CommitOptions = NO_OPTIONS): void {
-    this.#runtime.dateCopies.warnOfChanges();
+    this.#runtime.warnOfChangedCopies();
     this.#keep("write", options);
     this.#follower.listeners.deliver();
   }
@@ -183,7 +183,7 @@ export class Transactions {
     try {
       if (!succeeded()) return;
       runtime.assertOpen();
-      runtime.dateCopies.warnOfChanges();
+      runtime.warnOfChangedCopies();
       this.#keep(later ? "stage" : turns.endsEarly ? "write and end the turn" : "write", options);
     } finally {
       try {

@@ -31,6 +31,7 @@ export class OpaqueKind extends Leaf<Uint8Array> {
 
   accept(value: unknown): Uint8Array {
     if (!(value instanceof Uint8Array)) throw wrongType("a Uint8Array", value);
+    this.env.bytesCopies.stored(value);
     const bytes = new Uint8Array(value);
     if (bytes.length === this.size) return bytes;
     throw valueError("range", `expected ${this.size} bytes, got ${bytes.length}`);
@@ -42,6 +43,10 @@ export class OpaqueKind extends Leaf<Uint8Array> {
 
   take(at: number): Uint8Array {
     return this.memory.peek(at, this.sizeAt(at)).slice();
+  }
+
+  override get(at: number): Uint8Array {
+    return this.env.bytesCopies.watch(this.toPlain(at));
   }
 
   toPlain(at: number, how?: Copying): Uint8Array {

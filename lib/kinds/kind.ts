@@ -11,6 +11,7 @@ import type { Heap } from "../heap/heap.ts";
 import type { Spec } from "../schema/spec.ts";
 import type { Memory } from "../storage/mapping/memory.ts";
 import type { Catalog } from "../heap/catalog.ts";
+import type { BytesCopies } from "./bytes-copies.ts";
 import type { DateCopies } from "./date-copies.ts";
 import type { Indexing } from "./indexing.ts";
 import type { Keeper } from "./keeper.ts";
@@ -58,6 +59,7 @@ export interface Environment {
   readonly keeper: Keeper;
   readonly indexes: Indexing;
   readonly partWrites: PartWrites;
+  readonly bytesCopies: BytesCopies;
   readonly dateCopies: DateCopies;
   /** Added to an id, it tells a block from those of the other volumes that the process has opened. */
   readonly idOffset: number;

@@ -15,6 +15,7 @@ import { type Bits, ENV, type Environment, type Handle, type Kind } from "../kin
 import { Displaced } from "../handles/displaced.ts";
 import { Indexes } from "../indexes/indexes.ts";
 import type { Keeper } from "../kinds/keeper.ts";
+import { BytesCopies } from "../kinds/bytes-copies.ts";
 import { DateCopies } from "../kinds/date-copies.ts";
 import { PartWrites } from "../kinds/part-writes.ts";
 import { Objects } from "../objects/objects.ts";
@@ -37,6 +38,7 @@ export class Runtime implements Environment {
   declare readonly indexes: Indexes;
   declare readonly partWrites: PartWrites;
   declare readonly idOffset: number;
+  readonly bytesCopies: BytesCopies = new BytesCopies();
   readonly dateCopies: DateCopies = new DateCopies();
   readonly ownership: Ownership;
   /** The blocks that `borrow` has lent out, innermost last. */
@@ -162,6 +164,12 @@ export class Runtime implements Environment {
     }
     this.effects.rewind();
     this.keeper.stateChanged();
+  }
+
+  /** Call when the program takes its changes to be complete. */
+  warnOfChangedCopies(): void {
+    this.dateCopies.warnOfChanges();
+    this.bytesCopies.warnOfChanges();
   }
 
   /** Frees what has waited for the commit. Observers may run, and may throw. */

@@ -1,6 +1,7 @@
 // JavaScript that works on plain objects, and that handles answer with what to write instead.
 
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { t, toObject } from "../../mod.ts";
 import { assertFails, volumeTest } from "../support/fixture.ts";
 
@@ -68,6 +69,52 @@ volumeTest("a changed date that is assigned, or a changed copy, is no slip", asy
     task.log[0] = new Date(task.log[0].setUTCDate(4));
     new Date(task.made).setUTCDate(5);
     assert.deepEqual([task.made, task.due, task.log[0]], [day(2), day(3), day(4)]);
+    volume.close();
+  });
+  assert.deepEqual(said, []);
+});
+
+const File = t.struct("File", {
+  data: t.bytes(),
+  long: t.opaque("long double", 16, 16),
+  parts: t.vector(t.bytes()),
+});
+const FILE = { data: new Uint8Array(5000), parts: [Uint8Array.of(1, 2)] };
+
+volumeTest("a change to a copy of bytes that is never stored gets one warning", async (f) => {
+  const slips = [(it) => it.data[4999] = 1, (it) => it.long.fill(7), (it) => it.parts[0][1]++];
+  const ends = [
+    (volume) => volume.commit(),
+    (volume) => volume.transaction(() => {}),
+    (volume) => volume.close(),
+    (_, file) => Array.from({ length: 4 }, () => file.data),
+  ];
+  for (const objects of [false, true]) {
+    for (const [slip, end] of slips.flatMap((slip) => ends.map((end) => [slip, end]))) {
+      const volume = f.open({ objects }), file = volume.create(File, FILE);
+      slip(file);
+      const said = await warningsOf(() => end(volume, file));
+      assert.equal(said.length, 1);
+      assert.match(said[0], /bytes .* changed, but not stored/);
+      assert.deepEqual(await warningsOf(() => volume.close()), []);
+    }
+  }
+});
+
+volumeTest("changed bytes that are stored, or a changed copy, are no slip", async ({ open }) => {
+  const volume = open(), file = volume.create(File, FILE);
+  const said = await warningsOf(() => {
+    const { data, long } = file, part = file.parts[0];
+    data[0] = long[0] = part[0] = 9;
+    volume.transaction(() => {
+      Object.assign(file, { data, long });
+      file.parts.push(Buffer.from(part));
+    });
+    file.data.slice().fill(3);
+    toObject(file).data.fill(3);
+    const moved = file.data;
+    structuredClone(moved, { transfer: [moved.buffer] });
+    assert.deepEqual([file.data[0], file.long[0], file.parts[1][0]], [9, 9, 9]);
     volume.close();
   });
   assert.deepEqual(said, []);

@@ -14,8 +14,9 @@ export class BytesKind extends BlobKind<Uint8Array> {
 
   /** Copies, since the bytes may be a borrowed part of the mapping, or change before `put`. */
   accept(value: unknown): Uint8Array {
-    if (value instanceof Uint8Array) return new Uint8Array(value);
-    throw wrongType("a Uint8Array", value);
+    if (!(value instanceof Uint8Array)) throw wrongType("a Uint8Array", value);
+    this.env.bytesCopies.stored(value);
+    return new Uint8Array(value);
   }
 
   protected measure(bytes: Uint8Array): number {
@@ -28,6 +29,10 @@ export class BytesKind extends BlobKind<Uint8Array> {
 
   take(at: number): Uint8Array {
     return this.peek(at).slice();
+  }
+
+  override get(at: number): Uint8Array {
+    return this.env.bytesCopies.watch(this.take(at));
   }
 
   override toPlain(at: number, how?: Copying): Uint8Array {
