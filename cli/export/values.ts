@@ -1,5 +1,6 @@
 // The values of fields as plain data, for a row.
 
+import { shortestF32 } from "../../lib/inspect/mod.ts";
 import { type AnyBlock, type Field, idOf, type Spec, specOf, type Volume } from "../../mod.ts";
 import { parseExactly } from "../import/json.ts";
 
@@ -22,7 +23,7 @@ export class Values {
   }
 
   #plain(value: unknown, spec: Spec): unknown {
-    if (typeof value === "number" && (spec.of ?? spec).kind === "f32") return shortest(value);
+    if (typeof value === "number" && (spec.of ?? spec).kind === "f32") return shortestF32(value);
     if (typeof value !== "object" || value === null || value instanceof Uint8Array) return value;
     switch (spec.kind) {
       case "optional":
@@ -72,15 +73,6 @@ export class Values {
     if (!first) return this.#at(holder, spec, path.slice("-".length));
     return this.#at((holder as Fields)[first.name], first.spec, path.slice(first.name.length + 1));
   }
-}
-
-/** The number with the fewest digits that is this f32, such as 0.1 for 0.10000000149011612. */
-function shortest(single: number): number {
-  for (let digits = 6; digits <= 9 && single !== 0; digits++) {
-    const value = Number(single.toPrecision(digits));
-    if (Math.fround(value) === single) return value;
-  }
-  return single;
 }
 
 /** A program may have stored any text in a field that `soil import` made for JSON. */

@@ -222,11 +222,12 @@ export class Transactions {
   #keep(how: "stage" | "write" | "write and end the turn", options = NO_OPTIONS): void {
     const runtime = this.#runtime, { heap, effects } = runtime, { pager } = heap;
     runtime.beforeCommit();
-    const { pending } = pager, { label = this.defaultLabel, merge, hidden } = options;
+    const { pending } = pager, label = this.defaultLabel;
+    if (label !== undefined && options.label === undefined) options = { ...options, label };
     if (pending) heap.save();
     const commit = (): void => how === "stage" ? pager.stage() : pager.commit(how !== "write");
     try {
-      if (pending) this.steps.record({ label, merge, hidden }, commit);
+      if (pending) this.steps.record(options, commit);
       else commit();
     } finally {
       if (!runtime.closed) runtime.objects?.afterCommit();

@@ -1,5 +1,6 @@
 // Integers, floats and bools, and what enums share with them. Each is staged as the number that its cell holds.
 
+import { shortestF32 } from "../base/floats.ts";
 import { hashBigInt, hashNumber } from "../base/hashing.ts";
 import { describe } from "../base/quote.ts";
 import { initialValue, numberBounds } from "../schema/mod.ts";
@@ -197,11 +198,7 @@ export class FloatKind extends Scalar {
     const value = this.take(at) as number;
     if (Object.is(value, -0)) return "-0";
     if (!Number.isFinite(value)) return String(value);
-    for (let digits = 6; this.size === 4 && digits < 10; digits++) {
-      const short = Number(value.toPrecision(digits));
-      if (Math.fround(short) === value) return short;
-    }
-    return value;
+    return this.size === 4 ? shortestF32(value) : value;
   }
 
   override fromDump(json: unknown): number {

@@ -1,5 +1,6 @@
 // What only the command line needs from inside the library. It is not published.
 
+export { shortestF32 } from "../base/floats.ts";
 export { generateTypes, SPEC_HEADER } from "../compiler/mod.ts";
 export { describeSpec, isSpec, namedSpecsIn } from "../schema/mod.ts";
 export { type Applied, appliedMigrations, recordMigration, resetSpecs } from "./inside.ts";

@@ -1,5 +1,6 @@
 // The syntax of __traits. Whether a trait suits its field is the schema's to say.
 
+import { shortestF32 } from "../../base/floats.ts";
 import { narrow } from "../../schema/bounds.ts";
 import { checkSpecifiers } from "../cursor.ts";
 import { fail } from "../diagnostics.ts";
@@ -47,7 +48,7 @@ function trait(parser: Parser, name: Token): Trait {
   }
   const { type, value } = expressions.constant();
   if (typeof value === "bigint") return { name, value: narrow(value), enumerator: word?.text };
-  return { name, value: type.kind === "float" && type.size === 4 ? shortest(value) : value };
+  return { name, value: type.kind === "float" && type.size === 4 ? shortestF32(value, 1) : value };
 }
 
 // spec-name ("|" spec-name)*
@@ -74,13 +75,4 @@ function loneWord({ cursor }: Parser): Token | undefined {
 function elementType(parser: Parser): CType {
   if (!loneWord(parser) || parser.startsType(0)) return parser.typeName();
   return { kind: "later", name: parser.cursor.next() };
-}
-
-/** The shortest decimal that is the same float, so that 0.1f is the 0.1 of the builder. */
-function shortest(float: number): number {
-  for (let digits = 1; digits <= 9 && float !== 0; digits++) {
-    const decimal = Number(float.toPrecision(digits));
-    if (Math.fround(decimal) === float) return decimal;
-  }
-  return float;
 }
