@@ -53,7 +53,9 @@ volumeTest("strings and bigints heed their traits, and can be blocks", ({ open }
 });
 
 volumeTest("bytes are read as a copy", ({ open }) => {
-  const block = open().create(Values, { data: new Uint8Array(20) });
-  block.data[0] = 1;
+  const block = open().create(Values, { data: new Uint8Array(20) }), { data } = block;
+  data[0] = 1;
   assert.equal(block.data[0], 0);
+  block.data = data;
+  assert.equal(block.data[0], 1);
 });
