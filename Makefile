@@ -102,7 +102,7 @@ test-arm64: dist/soil dist/linux-aarch64/SHA256SUMS
 test-musl: dist/soil dist/linux-x64-musl/SHA256SUMS
 	bash tests/platforms/musl.sh $(TESTS)
 
-test-windows: dist/soil dist/windows-x64/SHA256SUMS
+test-windows: dist/soil dist/npm/cli.js dist/windows-x64/SHA256SUMS
 	bash tests/windows/run.sh $(TESTS)
 
 dist/%/SHA256SUMS: $(TOOLS) $(SOURCES) Makefile

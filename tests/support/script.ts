@@ -21,7 +21,8 @@ const NOISE = /^Internal error: directory mismatch.*\n/gm;
 
 export function runFile(file: string, args: string[], cwd: string) {
   const env = { ...process.env, NO_COLOR: "1" };
-  return spawnSync(PROGRAM, [...FLAGS, file, ...args], { cwd, env, encoding: "utf8" });
+  const result = spawnSync(PROGRAM, [...FLAGS, file, ...args], { cwd, env, encoding: "utf8" });
+  return { ...result, stderr: result.stderr?.replace(NOISE, "") };
 }
 
 /** Source whose imports of "soil" work wherever it is saved. */

@@ -9,7 +9,9 @@ wine=$wine_home/bin/wine
 wrap bun "$wine" "$(fetch @oven/bun-windows-x64)/bin/bun.exe"
 wrap deno "$wine" "$(fetch @deno/win32-x64)/deno.exe"
 wrap deno-run "$scratch/deno" run --allow-all --no-check
-wrap soil "$wine" "$root/dist/windows-x64/soil-windows-x64.exe"
+binary=$root/dist/windows-x64/soil-windows-x64.exe
+wrap soil "$wine" "$binary"
+export SOIL_TEST_BINARY=Z:$binary
 
 # Node finds the Windows builds of its two native packages through NODE_PATH.
 for package in @koromix/koffi-win32-x64 @oxc-transform/binding-win32-x64-msvc; do
@@ -23,10 +25,10 @@ wrap node bash -c '"$@" >"$0" 2>&1; code=$?; cat "$0"; exit $code' "$scratch/nod
 
 tests=("$@")
 if ((${#tests[@]} == 0)); then
-  # The others need a Unix shell.
+  # The others need a Unix shell, or only read the source.
   mapfile -t tests < <(
     find tests -name '*.test.ts' | cut -d/ -f1-2 | sort -u |
-      grep -vE '^tests/(cli|manual|install|examples$)'
+      grep -vE '^tests/(architecture|cli|manual|install|examples$)'
   )
 fi
 
