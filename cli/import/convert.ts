@@ -109,7 +109,7 @@ function valueConverter(spec: Spec, manner: Manner): Convert {
     case "sink":
       return (cell) => refuse(cell, ", since links inside other values cannot be imported");
   }
-  const convert = partsConverter(spec, refuse);
+  const convert = partsConverter(spec, (cell) => refuse(cell, `, which takes ${shapeOf(spec)}`));
   return (cell) => {
     const value = manner.isText ? parsedIfJson(cell as string) : cell;
     return convert(value instanceof JsonText ? JSON.parse(value.text, keepDigits) : value);
@@ -192,6 +192,11 @@ function partsConverter(spec: Spec, refuse: (cell: Cell) => never): Convert {
   const entry = (pair: Cell) =>
     Array.isArray(pair) && pair.length === 2 ? [key!(pair[0]), item(pair[1])] : refuse(pair);
   return (cell) => Array.isArray(cell) ? cell.map(key ? entry : item) : refuse(cell);
+}
+
+function shapeOf({ kind, key }: Spec): string {
+  if (kind === "struct" || kind === "union") return "a JSON object";
+  return key ? "a JSON list of [key, value] pairs" : "a JSON list, in [ and ]";
 }
 
 function keepDigits(_name: string, value: unknown, context?: { source?: string }): unknown {

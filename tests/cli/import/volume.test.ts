@@ -34,6 +34,21 @@ cliTest("fields keep their columns' names, however odd", (place) => {
   assert.match(report, /column 2 has no name.*\n.*column 3 repeats the name a, and is called a_3/);
 });
 
+cliTest("a container or an inner struct takes JSON, and says so", async (place) => {
+  const at = t.struct({ x: t.u8() }), tags = t.set(t.string()), votes = t.map(t.string(), t.u8());
+  place.within("a.soil", (volume) => volume.specs.import([t.struct("Post", { at, tags, votes })]));
+  const cases = {
+    at: /takes a JSON object/,
+    tags: /takes a JSON list, in/,
+    votes: /\[key, value\]/,
+  };
+  for (const [column, message] of Object.entries(cases)) {
+    await refuses(place, "t.csv", `${column}\nnews\n`, message, { spec: "Post" });
+  }
+  importAll(place, { "t.csv": `tags\n"[""news""]"\n` }, "--spec", "Post");
+  assert.deepEqual(rowsOf(place, "Post"), [{ at: { x: 0 }, tags: ["news"], votes: [] }]);
+});
+
 cliTest("rows join a struct beside a running program, all of them or none", async (place) => {
   const { Team, Player } = t.structs({
     Team: { code: t.string() },
