@@ -182,7 +182,7 @@ export class StoredIndex {
     const at = this.keys.addressOf(other), key = this.keys.fields.map((field) => field.shown(at));
     return new SoilError(
       "unique",
-      `${problem} (the key is ${key.join(", ")}); change or free one of them`,
+      `${problem} (the key is ${key.join(", ")}); give one of them another key`,
     );
   }
 
