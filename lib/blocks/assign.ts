@@ -8,7 +8,7 @@ import { spreadInto, type StructHandle, WROTE } from "../handles/spread.ts";
 import { Collection } from "../kinds/collection.ts";
 import type { Edit } from "../kinds/indexing.ts";
 import { AT, ENV, type Handle, ID, KIND, type Kind } from "../kinds/kind.ts";
-import { within } from "../kinds/value-error.ts";
+import { valueError, within } from "../kinds/value-error.ts";
 import type { Bitset, Block } from "../schema/mod.ts";
 import { targetIn } from "./create.ts";
 
@@ -16,9 +16,30 @@ import { targetIn } from "./create.ts";
 export type Changes<H> = H extends Uint8Array | Date ? H
   : H extends bigint ? bigint | number
   : H extends Bitset ? Bitset | bigint | string
-  : H extends Iterable<infer V> ? Iterable<V extends unknown[] ? readonly unknown[] : Changes<V>>
-  : H extends object ? { readonly [K in keyof H]?: Changes<H[K]> }
+  : H extends string ? string
+  : H extends Iterable<infer V>
+    ? object & Iterable<V extends unknown[] ? readonly unknown[] : PartChanges<V>>
+  : H extends object ? { readonly [K in keyof H]?: PartChanges<H[K]> }
   : H;
+
+/**
+ * The same for a field or an element. An enum that holds only its members takes no other text.
+ * JSON, which is known by being read-only, is replaced whole, and so takes no part of a value.
+ *
+ * @ignore
+ */
+type PartChanges<V> = [V] extends [string | null] ? V
+  : V extends object ? (IsReadonly<V> extends true ? V : Changes<V>)
+  : Changes<V>;
+
+/**
+ * TypeScript ignores `readonly` unless it has to compare two types as it does here.
+ *
+ * @ignore
+ */
+type IsReadonly<V> = (<T>() => T extends V ? 1 : 0) extends (<T>() => T extends Readonly<V> ? 1 : 0)
+  ? true
+  : false;
 
 /** What an assignment is to do. Addresses are offsets from the start of the handle's value. */
 interface Plan {
@@ -32,13 +53,15 @@ interface Plan {
 
 /**
  * Sets the fields that `values` has, at any depth of nested structs, and leaves the others.
- * An array or a container is replaced whole. If one value does not fit, none is set.
+ * An array, a container or JSON is replaced whole. If one value does not fit, none is set.
+ * `undefined` clears an optional, and leaves any other field as it is.
  *
  * @param handle A block, or a part of one.
  * @param values Some of its fields, or the new contents of a container.
  * @returns The handle.
  * @throws {SoilError} `type` for an unknown field or a value of the wrong type, `range` for one
- *   that does not fit, and `unique` for a duplicate in a unique index.
+ *   that does not fit, and `unique` for a duplicate in a unique index. It is also a `type` error
+ *   if `undefined` would clear one field of a struct and leave another.
  * @example
  * ```ts
  * import assert from "node:assert/strict";
@@ -92,6 +115,9 @@ function gather(plan: Plan, kind: Kind, offset: number, read: () => unknown, val
   if (kind instanceof StructKind) plan.structs.push(offset);
   if (kind instanceof StructKind && !isTakenWhole(kind, value)) {
     kind.eachGiven(value, (slot, item) => {
+      if (item === undefined && slot.kind.unwrap?.(plan.root[AT] + offset + slot.offset)) {
+        expectClearingMeant(kind, value as Record<string, unknown>);
+      }
       const readField = (): unknown => {
         const struct = read() as Handle;
         return slot.kind.get(struct[AT] + slot.offset, struct, slot);
@@ -104,6 +130,16 @@ function gather(plan: Plan, kind: Kind, offset: number, read: () => unknown, val
   // A struct and a bitset change in place, so their handles have nothing to give way to.
   const isInPlace = kind instanceof StructKind || kind.spec.kind === "bitset";
   if (kind.movable && !isInPlace) plan.replaced.push([read, value, kind]);
+}
+
+/** Values that say "as it is" with `undefined` for one field hardly mean "none" for another. */
+function expectClearingMeant({ fields }: StructKind, values: Record<string, unknown>): void {
+  const left = fields.find(({ name, kind }) =>
+    kind.spec.kind !== "optional" && Object.hasOwn(values, name) && values[name] === undefined
+  );
+  if (left === undefined) return;
+  const problem = `undefined would clear this optional, but leave ${quoteName(left.name)} as it is`;
+  throw valueError("type", `${problem}; give null to clear it, or omit it to keep its value`);
 }
 
 /** A handle to plain bytes is copied in one go, and so is one whose value has left its place. */

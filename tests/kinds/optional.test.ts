@@ -72,6 +72,22 @@ volumeTest("an optional ref takes undefined for none", ({ open }) => {
   assert.equal(person.boss, null);
 });
 
+volumeTest("assign refuses an undefined that may mean either none or no change", ({ open }) => {
+  const Card = t.struct("Card", { front: t.string(), back: t.string(), hint: t.optional(t.u8()) });
+  const Desk = t.struct("Desk", { top: Card, spare: t.optional(Card) });
+  const card = { front: "a", back: "b", hint: 0 };
+  const edit = { front: undefined, back: "c", hint: undefined };
+  for (const objects of [false, true]) {
+    using volume = open({ objects });
+    const desk = volume.create(Desk, { top: card, spare: card });
+    assertFails("type", () => assign(desk.top, edit), /^Card.hint: .* leave front .* give null/);
+    assertFails("type", () => assign(desk, { spare: edit }), /^Desk.spare.hint: /);
+    assert.deepEqual(toObject(desk), { top: card, spare: card });
+    assign(assign(desk.top, { ...edit, hint: null }), edit);
+    assert.deepEqual(toObject(desk.top), { front: "a", back: "c", hint: null });
+  }
+});
+
 volumeTest("an optional keeps the rules of its type", ({ open }) => {
   const person = open().create(Person, { age: 3 });
   assertFails("range", () => person.age = 151, /^Person.age: 151/);

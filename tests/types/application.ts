@@ -67,6 +67,12 @@ issue.assignee = volume.create(Team, { members: [ada] });
 issue.custom = { votes: [1, 2], seen: null };
 ada.home = { city: "Paris", zip: null };
 assign(ada, { watching: [issue], home: { zip: "75001" } });
+assign(issue, { status: "closed", labels: new Set(["bug"]) });
+export function label<T extends Iterable<string>>(some: T, others: Iterable<string>): void {
+  assign(volume.create(Issue, { labels: some }), { labels: some });
+  assign(volume.create(Issue, { labels: others }), { labels: others });
+}
+assign(volume.create(Tracker), { settings: { theme: "dark", columns: ["title"] } });
 assign(issue, { due: new Date(), custom: [{ a: 1 }], priority: undefined });
 
 const rank: Record<ValueOf<typeof Status>, number> = { open: 0, blocked: 1, closed: 2 };

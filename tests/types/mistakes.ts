@@ -1,7 +1,7 @@
 // Each line that ends in a comment must be a compile error that has those words, and no other may.
 
-import { open, t } from "soil";
-import { Issue, Team, User } from "./application.ts";
+import { assign, open, t } from "soil";
+import { Issue, Team, Tracker, User } from "./application.ts";
 
 using volume = open("tracker.soil");
 const issue = volume.create(Issue), team = volume.create(Team);
@@ -10,6 +10,11 @@ declare function download(): Promise<string>;
 issue.status = "clsed"; // Did you mean '"closed"'?
 issue.status = 1; // '1' is not assignable
 volume.create(Issue, { status: "done" }); // '"done"' is not assignable
+assign(issue, { status: "done" }); // '"done"' is not assignable
+assign(issue, { title: ["a"] }); // 'string[]' is not assignable to type 'string'
+assign(issue, { labels: "bug" }); // 'string' is not assignable
+volume.create(Issue, { labels: "bug" }); // 'string' is not assignable
+assign(volume.create(Tracker), { settings: { theme: "dark" } }); // 'columns' is missing
 t.enum("Side", ["left", "right"], { init: "up" }); // '"up"' is not assignable
 issue.titel = ""; // Did you mean 'title'?
 issue.project!.lead!.nmae; // 'nmae' does not exist on type 'Struct<"User"

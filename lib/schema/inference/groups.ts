@@ -5,6 +5,7 @@ import type { Spec } from "../spec.ts";
 import type {
   AnyBlock,
   Block,
+  Elements,
   Fields,
   Holder,
   HolderKind,
@@ -84,7 +85,7 @@ type Input<S, Group> = S extends { kind: "ref"; traits: { to: infer To } }
   ? Resolved<To, Group, Block> | null
   : S extends { kind: "map" | "sortedMap"; of: infer Of; key?: infer Key }
     ? Iterable<readonly [InputOf<Key>, Input<Of, Group>]>
-  : S extends { kind: HolderKind; of: infer Of } ? Iterable<Input<Of, Group>>
+  : S extends { kind: HolderKind; of: infer Of } ? Elements<Input<Of, Group>>
   : S extends { kind: "optional"; of: infer Of } ? Input<Of, Group> | null | undefined
   : "listed" extends keyof S ? Resolved<ListedIn<S>, Group, Block> | null
   : "declared" extends keyof S ? EmbeddedInput<FieldsOf<S>, Around<S, Group>>

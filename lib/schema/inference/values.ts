@@ -136,8 +136,15 @@ export type Holder<Kind extends HolderKind, V, I, Key> = {
   sortedMap: SortedMap<ValueOf<Key>, V, InputOf<Key>, I>;
 }[Kind];
 
+/**
+ * What a container is filled from. A string is iterable too, but is refused.
+ *
+ * @ignore
+ */
+export type Elements<T> = Iterable<T> & object;
+
 /** @ignore */
-type HolderInput<Kind, Of, Key> = Iterable<
+type HolderInput<Kind, Of, Key> = Elements<
   Kind extends "map" | "sortedMap" ? readonly [InputOf<Key>, InputOf<Of>] : InputOf<Of>
 >;
 
