@@ -18,6 +18,8 @@ for package in @koromix/koffi-win32-x64 @oxc-transform/binding-win32-x64-msvc; d
   mkdir -p "$scratch/packages/${package%/*}"
   cp -r "$(fetch $package)" "$scratch/packages/$package"
 done
+# Wine hides that fast-check is a link, so Node looks for its dependency beside the link.
+ln -sfn "$root/scripts/toolchain/node_modules/pure-rand" node_modules/pure-rand
 # It cannot write to a Unix pipe, so its output goes through a file.
 node=$(bash scripts/install-node.sh 22 win-64)
 wrap node bash -c '"$@" >"$0" 2>&1; code=$?; cat "$0"; exit $code' "$scratch/node-output" \
@@ -34,9 +36,10 @@ fi
 
 test_deno() { check "Deno for Windows" "$DENO_PASSED" "$scratch/deno" test -A --no-check "$@"; }
 test_bun() { check "Bun for Windows" "$BUN_PASSED" "$scratch/bun" test --timeout 300000 "${@/#/./}"; }
+# Under Wine, Node cannot connect to the loopback address.
 test_node() {
   check "Node for Windows" " fail 0" "$scratch/node" --test --experimental-test-isolation=none \
-    --test-reporter=spec $(find "$@" -name '*.test.ts' | sort)
+    --test-skip-pattern="^a server answers" --test-reporter=spec $(find "$@" -name '*.test.ts' | sort)
 }
 
 check "volumes cross between Linux and Windows" ^crossed cross "$scratch"/{deno-run,bun,node}
