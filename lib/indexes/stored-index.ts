@@ -84,11 +84,11 @@ export class StoredIndex {
     return this.#heap.memory.u48(this.at + SERIAL);
   }
 
-  /** Enters a block that has its values. */
-  add(id: number, block: number): void {
+  /** Enters a block that has its values. A new one has no id that the program could know. */
+  add(id: number, block: number, isNew = true): void {
     const { at, tree, newKey } = this, { descent } = tree;
     this.keys.pack(newKey, id, block);
-    this.#makeRoom(at, id);
+    this.#makeRoom(at, isNew ? undefined : id);
     this.#insert(at, id, descent.path, descent.ranks);
   }
 
@@ -155,7 +155,7 @@ export class StoredIndex {
   fill({ batch, sorted, lastId }: Gathered = this.gather()): void {
     this.clear();
     this.tree.adopt(this.at, buildTree(this.tree.nodes, batch, sorted), batch.count);
-    if (batch.isFull) this.#heap.walk(this.tag, (id, block) => this.add(id, block), lastId);
+    if (batch.isFull) this.#heap.walk(this.tag, (id, block) => this.add(id, block, false), lastId);
   }
 
   /** Frees the tree's nodes. It reads no block. */
@@ -176,9 +176,10 @@ export class StoredIndex {
     throw valueError("corrupt", `it has ${tree.count(at)} entries for ${blocks} blocks`);
   }
 
-  /** The error for two blocks that would have one key. */
-  duplicate(id: number, other: number): SoilError {
-    const problem = `block #${id} would have the same key as block #${other} in ${this.name}`;
+  /** The error for two blocks that would have one key. The first has no `id` if it is new. */
+  duplicate(id: number | undefined, other: number): SoilError {
+    const block = id === undefined ? "a new block" : `block #${id}`;
+    const problem = `${block} would have the same key as block #${other} in ${this.name}`;
     const at = this.keys.addressOf(other), key = this.keys.fields.map((field) => field.shown(at));
     return new SoilError(
       "unique",
@@ -187,7 +188,7 @@ export class StoredIndex {
   }
 
   /** Leaves the last descent at a leaf that has room for `newKey`. */
-  #makeRoom(at: number, id: number): void {
+  #makeRoom(at: number, id: number | undefined): void {
     const { tree } = this;
     if (tree.count(at) === MOST_ENTRIES) {
       throw new SoilError("limit", `an index holds at most ${MOST_ENTRIES} blocks; split the data`);

@@ -234,3 +234,11 @@ volumeTest("the error for a duplicate shows the key", ({ open }) => {
   volume.index(User, fields, { unique: true });
   assertFails("unique", () => volume.create(User, values), key);
 });
+
+volumeTest("a duplicate that was never made is not named by an id", ({ open }) => {
+  const Tag = t.struct("Tag", { name: t.string() });
+  const volume = open(), [, second] = ["a", "b"].map((name) => volume.create(Tag, { name }));
+  volume.index(Tag, "name", { unique: true });
+  assertFails("unique", () => volume.create(Tag, { name: "a" }), /^a new block .* as block #1/);
+  assertFails("unique", () => second.name = "a", /^block #2 .* as block #1/);
+});
