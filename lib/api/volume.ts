@@ -343,6 +343,8 @@ export class Volume {
     return heap.counts.of(tagFrom(catalog, spec));
   }
 
+  /** The index of a stored spec that is given by its name. Its blocks have no static type. */
+  index(spec: string, fields: string | readonly string[], options?: IndexOptions): Index;
   /**
    * The index of a spec by some of its fields, which is built if the volume lacks it. It is stored,
    * and every program and command keeps it right from then on.
@@ -362,19 +364,11 @@ export class Volume {
    * ada.visits++;
    * ```
    */
-  index<S extends Spec, const F extends IndexField<S>>(
-    spec: S,
-    field: F,
-    options?: IndexOptions,
-  ): Index<BlockOf<S>, KeyOf<S, [F]>>;
-  /** The same, by several fields. Its keys are arrays. */
-  index<S extends Spec, const F extends readonly IndexField<S>[]>(
+  index<S extends Spec, const F extends IndexField<S> | readonly IndexField<S>[]>(
     spec: S,
     fields: F,
     options?: IndexOptions,
-  ): Index<BlockOf<S>, KeyOf<S, F>>;
-  /** The same, for a stored spec that is given by its name. */
-  index(spec: string, fields: string | readonly string[], options?: IndexOptions): Index;
+  ): Index<BlockOf<S>, F extends readonly unknown[] ? KeyOf<S, F> : KeyOf<S, [F]>>;
   index(spec: Spec | string, fields: unknown, options: IndexOptions = {}): unknown {
     return this.#indexes.ensure(spec, fields, options);
   }

@@ -2,12 +2,12 @@
 
 import { quoteName } from "../base/quote.ts";
 import { isPorts } from "../fields/given.ts";
-import { StructKind } from "../fields/struct.ts";
+import { type FieldSlot, StructKind } from "../fields/struct.ts";
 import { asHandle, isHandle, setAll, throwStale } from "../handles/handle.ts";
 import { spreadInto, type StructHandle, WROTE } from "../handles/spread.ts";
 import { Collection } from "../kinds/collection.ts";
 import type { Edit } from "../kinds/indexing.ts";
-import { AT, ENV, type Handle, ID, KIND, type Kind } from "../kinds/kind.ts";
+import { AT, ENV, type Environment, type Handle, ID, KIND, type Kind } from "../kinds/kind.ts";
 import { valueError, within } from "../kinds/value-error.ts";
 import type { Bitset, Block } from "../schema/mod.ts";
 import { targetIn } from "./create.ts";
@@ -19,7 +19,7 @@ export type Changes<H> = H extends Uint8Array | Date ? H
   : H extends string ? string
   : H extends Iterable<infer V>
     ? object & Iterable<V extends unknown[] ? readonly unknown[] : PartChanges<V>>
-  : H extends object ? { readonly [K in keyof H]?: PartChanges<H[K]> }
+  : H extends object ? { -readonly [K in keyof H]?: PartChanges<H[K]> }
   : H;
 
 /**
@@ -54,7 +54,8 @@ interface Plan {
 /**
  * Sets the fields that `values` has, at any depth of nested structs, and leaves the others.
  * An array, a container or JSON is replaced whole. If one value does not fit, none is set.
- * `undefined` clears an optional, and leaves any other field as it is.
+ * `undefined` leaves a field as it is, unless that is an optional, which it clears. Since that is
+ * easily overlooked, it prints a warning if other fields change too. Clear with `null`.
  *
  * @param handle A block, or a part of one.
  * @param values Some of its fields, or the new contents of a container.
@@ -116,7 +117,7 @@ function gather(plan: Plan, kind: Kind, offset: number, read: () => unknown, val
   if (kind instanceof StructKind && !isTakenWhole(kind, value)) {
     kind.eachGiven(value, (slot, item) => {
       if (item === undefined && slot.kind.unwrap?.(plan.root[AT] + offset + slot.offset)) {
-        expectClearingMeant(kind, value as Record<string, unknown>);
+        checkClearing(kind, slot, value as Record<string, unknown>);
       }
       const readField = (): unknown => {
         const struct = read() as Handle;
@@ -132,14 +133,31 @@ function gather(plan: Plan, kind: Kind, offset: number, read: () => unknown, val
   if (kind.movable && !isInPlace) plan.replaced.push([read, value, kind]);
 }
 
-/** Values that say "as it is" with `undefined` for one field hardly mean "none" for another. */
-function expectClearingMeant({ fields }: StructKind, values: Record<string, unknown>): void {
-  const left = fields.find(({ name, kind }) =>
-    kind.spec.kind !== "optional" && Object.hasOwn(values, name) && values[name] === undefined
+/** The volumes that have warned of `undefined`. */
+const warned = new WeakSet<Environment>();
+
+/**
+ * `undefined` is about to clear an optional. A caller who has given it for another field too, which
+ * it leaves as it is, does not mean that. One who changes other fields as well may not.
+ */
+function checkClearing(kind: StructKind, slot: FieldSlot, values: Record<string, unknown>): void {
+  const given = kind.fields.filter(({ name }) => Object.hasOwn(values, name));
+  const left = given.find((it) =>
+    it.kind.spec.kind !== "optional" && values[it.name] === undefined
   );
-  if (left === undefined) return;
-  const problem = `undefined would clear this optional, but leave ${quoteName(left.name)} as it is`;
-  throw valueError("type", `${problem}; give null to clear it, or omit it to keep its value`);
+  const advice = "give null to clear it, or omit it to keep its value";
+  if (left !== undefined) {
+    const problem = `undefined would clear this optional, but leave ${
+      quoteName(left.name)
+    } as it is`;
+    throw valueError("type", `${problem}; ${advice}`);
+  }
+  if (given.length === 1 || warned.has(kind.env)) return;
+  warned.add(kind.env);
+  const field = quoteName(kind.spec.name) + slot.label;
+  console.warn(
+    `soil: warning: assign was given undefined for ${field}, which clears it; ${advice}`,
+  );
 }
 
 /** A handle to plain bytes is copied in one go, and so is one whose value has left its place. */

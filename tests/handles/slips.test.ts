@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { t, toObject } from "../../mod.ts";
+import { assign, t, toObject } from "../../mod.ts";
 import { assertFails, volumeTest } from "../support/fixture.ts";
 
 const Point = t.struct("Point", { x: t.i32(), y: t.i32() });
@@ -72,6 +72,22 @@ volumeTest("a changed date that is assigned, or a changed copy, is no slip", asy
     volume.close();
   });
   assert.deepEqual(said, []);
+});
+
+volumeTest("an undefined that clears an optional among other changes gets a warning", async (f) => {
+  const volume = f.open(), [a, b, c, d] = [1, 2, 3, 4].map(() => volume.create(Task, TASK));
+  const meant = await warningsOf(() => {
+    assign(a, { due: undefined });
+    assign(a, { made: day(2), due: undefined });
+    assign(b, { made: day(2), due: null });
+  });
+  assert.deepEqual(meant, []);
+  const said = await warningsOf(() => {
+    for (const task of [c, d]) assign(task, { made: day(2), due: undefined });
+  });
+  assert.equal(said.length, 1);
+  assert.match(said[0], /undefined for Task.due, which clears it; give null/);
+  assert.deepEqual([a, b, c, d].map(({ due }) => due), [null, null, null, null]);
 });
 
 const File = t.struct("File", {

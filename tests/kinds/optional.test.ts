@@ -55,7 +55,7 @@ volumeTest("an optional starts as none, and tells none from zero", ({ open, reop
     assert.ok(!equal(person, volume.byId(1)));
     for (const name in NONE) if (name !== "boss") person[name] = none;
     assert.ok(equal(person, volume.byId(1)));
-    assign(assign(person, ZEROS), { age: none, home: none });
+    assign(assign(assign(person, ZEROS), { age: none }), { home: none });
     assert.deepEqual([person.age, person.home, person.nick], [null, null, ""]);
   }
 });

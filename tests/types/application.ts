@@ -1,6 +1,15 @@
 // The schema of an issue tracker, and ordinary code around it. It has no cast, and must check.
 
-import { assign, type JsonValue, open, t, toObject, type ValueOf, type Volume } from "soil";
+import {
+  assign,
+  type InputOf,
+  type JsonValue,
+  open,
+  t,
+  toObject,
+  type ValueOf,
+  type Volume,
+} from "soil";
 
 const Address = t.struct("Address", { city: t.string(), zip: t.optional(t.chars(10)) });
 const Status = t.enum("Status", ["open", "blocked", "closed"]);
@@ -72,6 +81,9 @@ export function label<T extends Iterable<string>>(some: T, others: Iterable<stri
   assign(volume.create(Issue, { labels: some }), { labels: some });
   assign(volume.create(Issue, { labels: others }), { labels: others });
 }
+const patch: InputOf<typeof Issue> = {};
+patch.title = "Crash on start";
+assign(issue, patch);
 assign(volume.create(Tracker), { settings: { theme: "dark", columns: ["title"] } });
 assign(issue, { due: new Date(), custom: [{ a: 1 }], priority: undefined });
 

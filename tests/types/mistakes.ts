@@ -15,6 +15,7 @@ assign(issue, { title: ["a"] }); // 'string[]' is not assignable to type 'string
 assign(issue, { labels: "bug" }); // 'string' is not assignable
 volume.create(Issue, { labels: "bug" }); // 'string' is not assignable
 assign(volume.create(Tracker), { settings: { theme: "dark" } }); // 'columns' is missing
+volume.index(Issue, "titel"); // '"titel"' is not assignable
 t.enum("Side", ["left", "right"], { init: "up" }); // '"up"' is not assignable
 issue.titel = ""; // Did you mean 'title'?
 issue.project!.lead!.nmae; // 'nmae' does not exist on type 'Struct<"User"

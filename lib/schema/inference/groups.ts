@@ -41,7 +41,7 @@ export type Struct<Name extends keyof Group, Group> = {
  * @ignore
  */
 export type StructInput<Name extends keyof Group, Group> = {
-  readonly [K in keyof FieldsOf<Group[Name]>]?:
+  -readonly [K in keyof FieldsOf<Group[Name]>]?:
     | Input<SpecOfField<FieldsOf<Group[Name]>[K]>, Group>
     | undefined;
 };
@@ -68,7 +68,7 @@ type Around<S, Group> = [NameOf<S>] extends [keyof Group] ? Group
 /** A struct or union that lies inside one of the group. */
 type Embedded<F, Group> = { -readonly [K in keyof F]: Value<SpecOfField<F[K]>, Group> };
 type EmbeddedInput<F, Group> = {
-  readonly [K in keyof F]?: Input<SpecOfField<F[K]>, Group> | undefined;
+  -readonly [K in keyof F]?: Input<SpecOfField<F[K]>, Group> | undefined;
 };
 
 /** @ignore */

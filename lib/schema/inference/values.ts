@@ -191,7 +191,7 @@ export type Handle<Name, F> = { -readonly [K in keyof F]: FieldValue<SpecOfField
  *
  * @ignore
  */
-export type FieldInputs<F> = { readonly [K in keyof F]?: InputOf<SpecOfField<F[K]>> | undefined };
+export type FieldInputs<F> = { -readonly [K in keyof F]?: InputOf<SpecOfField<F[K]>> | undefined };
 
 /** The spec of a struct or union. `Name` is `never` for an anonymous one. */
 export interface RecordSpec<Name extends string, F> extends Spec<Handle<Name, F>, FieldInputs<F>> {
