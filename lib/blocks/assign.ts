@@ -147,17 +147,15 @@ function checkClearing(kind: StructKind, slot: FieldSlot, values: Record<string,
   );
   const advice = "give null to clear it, or omit it to keep its value";
   if (left !== undefined) {
-    const problem = `undefined would clear this optional, but leave ${
-      quoteName(left.name)
-    } as it is`;
+    const other = quoteName(left.name);
+    const problem = `undefined would clear this optional, but leave ${other} as it is`;
     throw valueError("type", `${problem}; ${advice}`);
   }
   if (given.length === 1 || warned.has(kind.env)) return;
   warned.add(kind.env);
   const field = quoteName(kind.spec.name) + slot.label;
-  console.warn(
-    `soil: warning: assign was given undefined for ${field}, which clears it; ${advice}`,
-  );
+  const problem = `assign was given undefined for ${field}, which clears it`;
+  console.warn(`soil: warning: ${problem}; ${advice}`);
 }
 
 /** A handle to plain bytes is copied in one go, and so is one whose value has left its place. */
