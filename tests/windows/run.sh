@@ -19,7 +19,7 @@ for package in @koromix/koffi-win32-x64 @oxc-transform/binding-win32-x64-msvc; d
   cp -r "$(fetch $package)" "$scratch/packages/$package"
 done
 # Wine hides that fast-check is a link, so Node looks for its dependency beside the link.
-ln -sfn "$root/scripts/toolchain/node_modules/pure-rand" node_modules/pure-rand
+ln -sfn "$(realpath node_modules/fast-check/../pure-rand)" node_modules/pure-rand
 # It cannot write to a Unix pipe, so its output goes through a file.
 node=$(bash scripts/install-node.sh 22 win-64)
 wrap node bash -c '"$@" >"$0" 2>&1; code=$?; cat "$0"; exit $code' "$scratch/node-output" \
