@@ -37,7 +37,8 @@ class BlockIterator extends Iterator<Handle> {
     const runtime = this.#runtime, { table } = runtime.heap;
     let id = this.#id + 1, at = 0;
     // Most often the very next id will do.
-    if (id <= this.#last && runtime.closed === false && runtime.asleep === false) {
+    const isPlain = id <= this.#last && (id & IDS_PER_CHECK - 1) !== 0;
+    if (isPlain && runtime.closed === false && runtime.asleep === false) {
       at = table.find(id);
     }
     if (at !== 0 && table.foundTag === this.#tag) this.#id = id;
@@ -61,6 +62,7 @@ class BlockIterator extends Iterator<Handle> {
     const runtime = this.#runtime, { heap } = runtime;
     runtime.assertOpen();
     const id = this.#id < this.#last ? heap.nextId(this.#id, this.#tag) : 0;
+    if ((id ^ this.#id) >= IDS_PER_CHECK) heap.pager.limitGarbage();
     if (id !== 0 && id <= this.#last) return heap.table.find(this.#id = id);
     this.#last = ENDED;
     return 0;
@@ -68,6 +70,8 @@ class BlockIterator extends Iterator<Handle> {
 }
 
 const ENDED = -1;
+/** How often a walk limits the garbage that the program's own code makes. Both are powers of two. */
+const IDS_PER_CHECK = 4096, TURNS_PER_CHECK = 8;
 
 /** A walk of fewer blocks than this is not worth code of its own. */
 const SCAN_AFTER = 32;
@@ -80,6 +84,7 @@ export function forEach(runtime: Runtime, spec: unknown, fn: (block: Handle) => 
   for (let id = 0, turn = 0; id < last; turn++, runtime.assertOpen()) {
     id = heap.nextId(id, tag);
     if (id === 0 || id > last) return;
+    if ((turn & TURNS_PER_CHECK - 1) === TURNS_PER_CHECK - 1) heap.pager.limitGarbage();
     const kind = runtime.kindOfTag(tag);
     if (kind !== scanned && turn >= SCAN_AFTER && fastPaths.enabled) {
       scan = kind instanceof StructKind ? structScan(kind.handle, fn) : undefined;

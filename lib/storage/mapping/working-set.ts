@@ -366,7 +366,6 @@ export class WorkingSet implements Pages, Changes {
 
   #load(page: number, writing: boolean): void {
     let sound;
-    if (++this.#pagesUsed % PAGES_PER_CHECK === 0) this.limitGarbage();
     try {
       if (writing) this.#private.copy(page, this.#written, this.newFrom);
       sound = this.#verify(page);
@@ -410,6 +409,7 @@ export class WorkingSet implements Pages, Changes {
 
   /** Brings a page up to the last commit, and returns whether it matches its checksum. */
   #verify(page: number): boolean {
+    if (++this.#pagesUsed % PAGES_PER_CHECK === 0) this.limitGarbage();
     const flags = this.#flags, known = flags.get(page);
     if (known & VERIFIED) return true;
     if (page * PAGE_SIZE >= this.newFrom) return false;
