@@ -11,12 +11,12 @@ import type {
   Inlined,
   Kind,
   KindFilter,
-  Moved,
   Part,
   PartVisitor,
   Place,
   Retarget,
 } from "../kinds/kind.ts";
+import { Moved } from "../kinds/kind.ts";
 import { valueError } from "../kinds/value-error.ts";
 import { readsAsHandle, type Spec } from "../schema/spec.ts";
 import { withTraits } from "../schema/types.ts";
@@ -68,6 +68,14 @@ export class OptionalKind extends Leaf {
     // The mark comes first, so that `release` finds a value that was written only in part.
     this.mark(at);
     this.value.place(at, staged instanceof MovedValue ? staged.moved : staged, holder);
+  }
+
+  /** Text and the like replace their own value, so that storing the same one changes no byte. */
+  override set(at: number, staged: unknown, holder: number): void {
+    const isNew = staged !== null && !(staged instanceof Moved || staged instanceof MovedValue);
+    const isBlob = !this.flat && !readsAsHandle(this.spec);
+    if (isNew && isBlob && this.has(at)) this.value.set(at, staged, holder);
+    else super.set(at, staged, holder);
   }
 
   protected mark(at: number): void {

@@ -236,3 +236,16 @@ volumeTest("a migration and a compaction say that they end the history", ({ open
     assert.ok(volume.undo() && note.n === 0);
   }
 });
+
+volumeTest("storing the value that an optional already has keeps what can be redone", (f) => {
+  const Row = t.struct("Row", { note: t.optional(t.string()), tags: t.set(t.string()) });
+  const volume = f.open({ history: 10 });
+  for (const note of ["short", "a text that is too long for its field"]) {
+    const row = volume.transaction(() => volume.create(Row, { note, tags: ["a"] }));
+    volume.transaction(() => row.tags = ["b"]);
+    volume.transaction(() => row.note = null);
+    volume.undo();
+    volume.transaction(() => row.note = note);
+    assert.deepEqual([volume.redo(), row.note], [true, null]);
+  }
+});
