@@ -9,7 +9,7 @@ import { Collection } from "../kinds/collection.ts";
 import type { Edit } from "../kinds/indexing.ts";
 import { AT, ENV, type Environment, type Handle, ID, KIND, type Kind } from "../kinds/kind.ts";
 import { valueError, within } from "../kinds/value-error.ts";
-import type { Bitset, Block } from "../schema/mod.ts";
+import type { Bitset, Block, Elements } from "../schema/mod.ts";
 import { targetIn } from "./create.ts";
 
 /** What `assign` takes for a handle of type `H`. */
@@ -18,7 +18,7 @@ export type Changes<H> = H extends Uint8Array | Date ? H
   : H extends Bitset ? Bitset | bigint | string
   : H extends string ? string
   : H extends Iterable<infer V>
-    ? object & Iterable<V extends unknown[] ? readonly unknown[] : PartChanges<V>>
+    ? Elements<V extends unknown[] ? readonly unknown[] : PartChanges<V>>
   : H extends object ? { -readonly [K in keyof H]?: PartChanges<H[K]> }
   : H;
 

@@ -3,20 +3,20 @@
 
 import { hashWord } from "../base/hashing.ts";
 import type { Format } from "../kinds/formats.ts";
-import type {
-  Copying,
-  Dumped,
-  Environment,
-  Handle,
-  Inlined,
-  Kind,
-  KindFilter,
-  Part,
-  PartVisitor,
-  Place,
-  Retarget,
+import {
+  type Copying,
+  type Dumped,
+  type Environment,
+  type Handle,
+  type Inlined,
+  type Kind,
+  type KindFilter,
+  Moved,
+  type Part,
+  type PartVisitor,
+  type Place,
+  type Retarget,
 } from "../kinds/kind.ts";
-import { Moved } from "../kinds/kind.ts";
 import { valueError } from "../kinds/value-error.ts";
 import { readsAsHandle, type Spec } from "../schema/spec.ts";
 import { withTraits } from "../schema/types.ts";
